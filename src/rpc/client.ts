@@ -1,0 +1,221 @@
+import type { Timer } from '../base/clock.js';
+import { errnoOf, MooringError } from '../base/error.js';
+import { type OperationCounters, OperationTable } from '../telemetry/counters.js';
+import type { XdrReader } from '../xdr/reader.js';
+import type { XdrWriter } from '../xdr/writer.js';
+import { authSys, type Flavour, type Identity } from './credentials.js';
+import type { Environment } from './environment.js';
+import { Link } from './link.js';
+import { encodeCallHeader, openReply, type Program, replyXid } from './message.js';
+import { encodeRecord, type OutgoingRecord } from './record.js';
+import type { Connection, Endpoint } from './transport.js';
+
+/** A call fails once this many connections were dropped for garbage while it waited. */
+const MAX_GARBLED_CONNECTIONS = 3;
+const LONGEST_WATCH_INTERVAL_MS = 1000;
+
+export interface RpcSettings {
+  readonly endpoint: Endpoint;
+  readonly program: Program;
+  /** How long a call may go unanswered before its connection is replaced. It grows with each time-out. */
+  readonly timeoutMs: number;
+  readonly maxReplyBytes: number;
+}
+
+export interface RpcCall {
+  readonly procedure: number;
+  /** The row of counters. */
+  readonly label: string;
+  readonly identity: Identity;
+  readonly encode: (writer: XdrWriter) => void;
+  readonly maxBytes?: number;
+  /** When the caller began to wait, if before now. */
+  readonly queuedAt?: number;
+  /** Withdraws the call if it has not been sent. One that has goes on, since the server may be acting on it. */
+  readonly signal?: AbortSignal;
+  /** The time at which the call fails, sent or not. */
+  readonly giveUpAt?: number;
+  /** Fail with the connection, instead of waiting for another. */
+  readonly failFast?: boolean;
+}
+
+/** A failure of which it is certain that the server never saw the call. */
+export class UnsentError extends MooringError {}
+
+interface Pending {
+  readonly xid: number;
+  readonly call: RpcCall;
+  readonly record: OutgoingRecord;
+  readonly counters: OperationCounters;
+  readonly queuedAt: number;
+  readonly resolve: (results: XdrReader) => void;
+  readonly reject: (error: unknown) => void;
+  sentAt?: number;
+  timeouts: number;
+  garbled: number;
+  unsubscribe?: () => void;
+}
+
+export interface RpcStatus {
+  readonly connected: boolean;
+  readonly connections: number;
+  readonly source: string | undefined;
+  readonly trouble: string | undefined;
+  readonly callsPending: number;
+  readonly operations: Record<string, OperationCounters>;
+}
+
+/** Many calls in flight to one program. After a reconnect, unanswered calls go out again byte for byte. */
+export class RpcClient {
+  readonly counters = new OperationTable();
+  private readonly pending = new Map<number, Pending>();
+  private readonly link: Link;
+  private readonly flavour: Flavour;
+  private xid: number;
+  private watchdog: Timer | undefined;
+  private closed: MooringError | undefined;
+
+  constructor(
+    private readonly env: Environment,
+    private readonly settings: RpcSettings,
+  ) {
+    this.flavour = authSys(env.hostname);
+    this.xid = env.random(4).readUInt32BE();
+    this.link = new Link(env, settings.endpoint, settings.maxReplyBytes, {
+      hasWork: () => this.pending.size > 0,
+      connected: this.transmitAll.bind(this),
+      record: this.receive.bind(this),
+      failed: this.connectionFailed.bind(this),
+    });
+  }
+
+  call(call: RpcCall): Promise<XdrReader> {
+    return new Promise((resolve, reject) => {
+      if (this.closed) throw this.closed;
+      const xid = (this.xid = (this.xid + 1) >>> 0);
+      const record = encodeRecord((writer) => {
+        encodeCallHeader(writer, xid, this.settings.program, call.procedure, this.flavour(call.identity));
+        call.encode(writer);
+      });
+      if (record.bytes > (call.maxBytes ?? Infinity)) {
+        throw new UnsentError(
+          'EMSGSIZE',
+          `a ${call.label} call of ${record.bytes} bytes is more than the server accepts`,
+        );
+      }
+      const counters = this.counters.of(call.label);
+      counters.calls++;
+      const queuedAt = call.queuedAt ?? this.env.clock.now();
+      const pending: Pending = { xid, call, record, counters, queuedAt, resolve, reject, timeouts: 0, garbled: 0 };
+      this.pending.set(xid, pending);
+      this.watch();
+      if (this.link.connection) this.transmit(pending, this.link.connection);
+      else this.awaitConnection(pending);
+    });
+  }
+
+  status(): RpcStatus {
+    const { connection, connections, source, trouble } = this.link;
+    const operations = this.counters.snapshot();
+    return {
+      connected: connection !== undefined,
+      connections,
+      source,
+      trouble,
+      callsPending: this.pending.size,
+      operations,
+    };
+  }
+
+  close(): void {
+    this.closed = new MooringError('ENOTCONN', 'the client is closed');
+    this.link.close();
+    this.watchdog?.cancel();
+    for (const pending of this.pending.values()) this.fail(pending, this.closed);
+  }
+
+  private awaitConnection(pending: Pending): void {
+    const { signal } = pending.call;
+    const withdraw = (): void => {
+      this.fail(pending, new UnsentError(errnoOf(signal?.reason), 'the call was withdrawn', signal?.reason));
+    };
+    if (signal?.aborted) {
+      withdraw();
+      return;
+    }
+    signal?.addEventListener('abort', withdraw);
+    pending.unsubscribe = () => signal?.removeEventListener('abort', withdraw);
+    this.link.wake();
+  }
+
+  private transmitAll(): void {
+    const { connection } = this.link;
+    if (connection) for (const pending of this.pending.values()) this.transmit(pending, connection);
+  }
+
+  private transmit(pending: Pending, connection: Connection): void {
+    const now = this.env.clock.now();
+    if (pending.sentAt === undefined) pending.counters.queueMs += now - pending.queuedAt;
+    else pending.counters.retransmissions++;
+    pending.unsubscribe?.();
+    pending.sentAt = now;
+    pending.counters.bytesSent += pending.record.bytes;
+    connection.send(pending.record.buffers);
+  }
+
+  private receive(record: Buffer): void {
+    const xid = replyXid(record);
+    const pending = xid === undefined ? undefined : this.pending.get(xid);
+    if (pending?.sentAt === undefined) return;
+    this.link.confirm();
+    pending.counters.bytesReceived += record.length;
+    pending.counters.roundTripMs += this.env.clock.now() - pending.sentAt;
+    try {
+      pending.resolve(openReply(record, this.settings.program));
+      this.pending.delete(pending.xid);
+    } catch (error) {
+      this.fail(pending, error);
+    }
+  }
+
+  private fail(pending: Pending, error: unknown): void {
+    this.pending.delete(pending.xid);
+    pending.unsubscribe?.();
+    pending.counters.errors++;
+    pending.reject(error);
+  }
+
+  private connectionFailed(error: unknown): void {
+    const garbled = errnoOf(error) === 'EBADMSG';
+    for (const pending of this.pending.values()) {
+      if (garbled) pending.garbled++;
+      if (pending.call.failFast || pending.garbled >= MAX_GARBLED_CONNECTIONS) this.fail(pending, error);
+    }
+  }
+
+  /** One timer for all calls, running only while there are some. */
+  private watch(): void {
+    this.watchdog ??= this.env.clock.after(Math.min(this.settings.timeoutMs / 2, LONGEST_WATCH_INTERVAL_MS), () => {
+      this.watchdog = undefined;
+      this.expire(this.env.clock.now());
+      if (this.pending.size > 0) this.watch();
+    });
+  }
+
+  private expire(now: number): void {
+    let silence: MooringError | undefined;
+    for (const pending of this.pending.values()) {
+      const waitedMs = this.link.connection ? now - (pending.sentAt ?? now) : 0;
+      const overdue = waitedMs >= this.settings.timeoutMs * (pending.timeouts + 1);
+      const givenUp = now >= (pending.call.giveUpAt ?? Infinity);
+      if (!overdue && !givenUp) continue;
+      pending.timeouts++;
+      pending.counters.timeouts++;
+      const error = new MooringError('ETIMEDOUT', `the server did not answer a ${pending.call.label} call in time`);
+      if (givenUp) this.fail(pending, error);
+      if (this.link.connection) silence = error;
+    }
+    // A call may be sent again only on a new connection (RFC 8881 section 2.9.2).
+    if (silence) this.link.fail(silence);
+  }
+}
