@@ -332,6 +332,9 @@ struct CREATE_SESSION4resok {
 };
 union CREATE_SESSION4res switch (nfsstat4 status) { case NFS4_OK: CREATE_SESSION4resok ok; default: void; };
 
+const SEQ4_STATUS_EXPIRED_ALL_STATE_REVOKED = 0x08;
+const SEQ4_STATUS_EXPIRED_SOME_STATE_REVOKED = 0x10;
+const SEQ4_STATUS_ADMIN_STATE_REVOKED = 0x20;
 struct SEQUENCE4args {
   sessionid4 sa_sessionid;
   unsigned int sa_sequenceid;

@@ -1,5 +1,10 @@
 import type { Clock } from './clock.js';
 
+export interface Waiter {
+  /** Aborts when nobody wants the result any more. Signals are costly, so read it only when about to wait. */
+  readonly signal?: AbortSignal;
+}
+
 /** Settles as `work` does, or rejects as soon as `signal` aborts. The work itself goes on. */
 export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return work;
@@ -90,5 +95,16 @@ export class Condition {
   notify(): void {
     this.next?.resolve();
     this.next = undefined;
+  }
+}
+
+/** Runs tasks one after another, in the order given. */
+export class Serial {
+  private last: Promise<unknown> = Promise.resolve();
+
+  run<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.last.then(task);
+    this.last = result.catch(() => undefined);
+    return result;
   }
 }

@@ -1,5 +1,6 @@
 import type { Timer } from '../base/clock.js';
 import { errnoOf, MooringError } from '../base/error.js';
+import type { Waiter } from '../base/wait.js';
 import { type OperationCounters, OperationTable } from '../telemetry/counters.js';
 import type { XdrReader } from '../xdr/reader.js';
 import type { XdrWriter } from '../xdr/writer.js';
@@ -31,8 +32,8 @@ export interface RpcCall {
   readonly maxBytes?: number;
   /** When the caller began to wait, if before now. */
   readonly queuedAt?: number;
-  /** Withdraws the call if it has not been sent. One that has goes on, since the server may be acting on it. */
-  readonly signal?: AbortSignal;
+  /** May withdraw the call if it has not been sent. One that has goes on, since the server may be acting on it. */
+  readonly waiter?: Waiter;
   /** The time at which the call fails, sent or not. */
   readonly giveUpAt?: number;
   /** Fail with the connection, instead of waiting for another. */
@@ -135,7 +136,7 @@ export class RpcClient {
   }
 
   private awaitConnection(pending: Pending): void {
-    const { signal } = pending.call;
+    const signal = pending.call.waiter?.signal;
     const withdraw = (): void => {
       this.fail(pending, new UnsentError(errnoOf(signal?.reason), 'the call was withdrawn', signal?.reason));
     };

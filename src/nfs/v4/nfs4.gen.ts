@@ -1936,6 +1936,12 @@ export function decode_CREATE_SESSION4res(r: XdrReader): CREATE_SESSION4res {
   }
 }
 
+export const SEQ4_STATUS_EXPIRED_ALL_STATE_REVOKED = 0x08;
+
+export const SEQ4_STATUS_EXPIRED_SOME_STATE_REVOKED = 0x10;
+
+export const SEQ4_STATUS_ADMIN_STATE_REVOKED = 0x20;
+
 export type SEQUENCE4args = {
   sa_sessionid: sessionid4;
   sa_sequenceid: number;

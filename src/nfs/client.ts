@@ -1,0 +1,251 @@
+/** What the layers above know of an NFS server, whatever the protocol version. Nothing here caches. */
+import type { Waiter } from '../base/wait.js';
+import type { RpcStatus } from '../rpc/client.js';
+import type { Identity } from '../rpc/credentials.js';
+import type { Endpoint } from '../rpc/transport.js';
+
+/** Bytes held as a string of one character each (latin1), so that they serve as map keys. */
+export type Bytes = string;
+export type Handle = Bytes;
+
+export function bytesOf(text: string): Bytes {
+  return Buffer.from(text).toString('latin1');
+}
+
+/** For messages only: bytes that are not UTF-8 do not survive. */
+export function textOf(bytes: Bytes): string {
+  return Buffer.from(bytes, 'latin1').toString();
+}
+
+export interface Caller extends Waiter {
+  readonly identity: Identity;
+}
+
+export function callerOf(identity: Identity, waiter: Waiter): Caller {
+  return {
+    identity,
+    get signal(): AbortSignal | undefined {
+      return waiter.signal;
+    },
+  };
+}
+
+export type FileType = 'file' | 'directory' | 'symlink' | 'block' | 'character' | 'socket' | 'fifo';
+
+export interface Time {
+  readonly seconds: bigint;
+  readonly nanoseconds: number;
+}
+
+export interface Device {
+  readonly major: number;
+  readonly minor: number;
+}
+
+export interface Attributes {
+  readonly type: FileType;
+  /** Differs after every change to the file or its attributes. */
+  readonly change: bigint;
+  readonly size: number;
+  /** Stands for the server's file system. `fileId` is unique only within it. */
+  readonly fileSystem: bigint;
+  readonly fileId: bigint;
+  /** Permission and special bits, without the type. */
+  readonly mode: number;
+  readonly links: number;
+  readonly uid: number;
+  readonly gid: number;
+  readonly device: Device;
+  readonly usedBytes: number;
+  readonly atime: Time;
+  readonly ctime: Time;
+  readonly mtime: Time;
+}
+
+export interface AttributeChanges {
+  size?: number;
+  mode?: number;
+  uid?: number;
+  gid?: number;
+  atime?: Time | 'now';
+  mtime?: Time | 'now';
+}
+
+export interface Found {
+  readonly handle: Handle;
+  readonly attributes: Attributes;
+}
+
+/** A directory's change attribute around a call. Unless `atomic`, another client's change may lie in between. */
+export interface DirectoryChange {
+  readonly atomic: boolean;
+  readonly before: bigint;
+  readonly after: bigint;
+}
+
+export type NewObject =
+  | { type: 'directory' | 'socket' | 'fifo'; mode: number }
+  | { type: 'block' | 'character'; mode: number; device: Device }
+  | { type: 'symlink'; target: Bytes };
+
+export interface Made extends Found {
+  readonly directory: DirectoryChange;
+}
+
+/** A place in a directory's listing. */
+export interface Cursor {
+  readonly cookie: bigint;
+  readonly verifier: Buffer;
+}
+
+export const LISTING_START: Cursor = { cookie: 0n, verifier: Buffer.alloc(8) };
+
+export interface DirectoryEntry {
+  readonly name: Bytes;
+  /** Continues the listing after this entry. Never 0, 1 or 2. */
+  readonly cookie: bigint;
+  /** Missing where the caller may list the directory but not search it. */
+  readonly found: Found | undefined;
+}
+
+export interface DirectoryPage {
+  readonly entries: readonly DirectoryEntry[];
+  readonly verifier: Buffer;
+  readonly end: boolean;
+}
+
+export interface Space {
+  readonly total: bigint;
+  readonly free: bigint;
+  /** What an ordinary user may still take. */
+  readonly available: bigint;
+}
+
+export interface Usage {
+  readonly bytes: Space;
+  readonly files: Space;
+}
+
+export interface Share extends Found {
+  readonly maxReadBytes: number;
+  readonly maxWriteBytes: number;
+  readonly maxNameBytes: number;
+  readonly maxFileBytes: number;
+}
+
+/** The bits of access(2). */
+export const MAY_EXECUTE = 1;
+export const MAY_WRITE = 2;
+export const MAY_READ = 4;
+
+export type OpenMode = 'read' | 'write' | 'both';
+
+/** Changes when the server has lost unstable writes, as it does in a crash. */
+export type WriteVerifier = Bytes;
+
+export interface Written {
+  /** May be less than was given, but not 0. */
+  readonly count: number;
+  /** Missing if the data is on stable storage already. */
+  readonly verifier: WriteVerifier | undefined;
+  /** Only after a stable write. */
+  readonly attributes: Attributes | undefined;
+}
+
+/** An open file. Its calls carry the identity that opened it. */
+export interface RemoteFile {
+  readonly handle: Handle;
+  /** May return fewer bytes than asked for, short of the end. */
+  read(waiter: Waiter, offset: number, count: number): Promise<{ data: Buffer; end: boolean }>;
+  /** `data` is sent without a copy, and must not change. */
+  write(waiter: Waiter, offset: number, data: Buffer, stable: boolean): Promise<Written>;
+  commit(waiter: Waiter): Promise<{ verifier: WriteVerifier; attributes: Attributes | undefined }>;
+  /** Unlike the client's `setattr`, a new size is allowed by how the file was opened, not by its present mode. */
+  setattr(caller: Caller, changes: AttributeChanges): Promise<Attributes | undefined>;
+  /** False if another owner is in the way. */
+  lock(waiter: Waiter, owner: string, lock: Lock): Promise<boolean>;
+  /** Covers what the owner locked through any open of this file. */
+  unlock(owner: string, range: Range): Promise<void>;
+  /** A lock of another owner that is in the way. */
+  testLock(waiter: Waiter, owner: string, lock: Lock): Promise<Lock | undefined>;
+  holdsLocks(owner: string): boolean;
+  close(): Promise<void>;
+}
+
+export const END_OF_FILE = 2n ** 63n - 1n;
+
+/** Both ends belong to the range. */
+export interface Range {
+  readonly first: bigint;
+  readonly last: bigint;
+}
+
+export const WHOLE_FILE: Range = { first: 0n, last: END_OF_FILE };
+
+export interface Lock extends Range {
+  readonly exclusive: boolean;
+}
+
+export interface Opened {
+  readonly file: RemoteFile;
+  readonly attributes: Attributes;
+  /** MAY_ bits. A server lets a file be opened for reading by one who may only execute it. */
+  readonly allowed: number;
+}
+
+export type Version = '4.1' | '4.2';
+
+export interface ClientSettings {
+  readonly endpoint: Endpoint;
+  /** Tried in order. */
+  readonly versions: readonly Version[];
+  /** The silence after which the connection is replaced. */
+  readonly timeoutMs: number;
+  /** The silence after which a call fails with ETIMEDOUT. Missing for a hard mount. */
+  readonly giveUpAfterMs: number | undefined;
+}
+
+export interface ClientStatus extends RpcStatus {
+  readonly version: Version | undefined;
+  readonly openFiles: number;
+  /** How often the server had forgotten us, after a restart or an expired lease. */
+  readonly recoveries: number;
+  readonly locksLost: number;
+}
+
+export interface NfsClient {
+  /** Makes first contact. Unlike every later call, it fails with the connection. */
+  connect(waiter: Waiter): Promise<void>;
+  /** Finds an exported directory by its path on the server. Symbolic links are not followed. */
+  attach(caller: Caller, path: readonly Bytes[]): Promise<Share>;
+  usage(caller: Caller, handle: Handle): Promise<Usage>;
+
+  getattr(caller: Caller, handle: Handle): Promise<Attributes>;
+  /** The attributes are missing if the change succeeded and reading them back did not. */
+  setattr(caller: Caller, handle: Handle, changes: AttributeChanges): Promise<Attributes | undefined>;
+  access(caller: Caller, handle: Handle): Promise<{ allowed: number; attributes: Attributes }>;
+  readlink(caller: Caller, handle: Handle): Promise<Bytes>;
+
+  lookup(caller: Caller, directory: Handle, name: Bytes): Promise<Found>;
+  /** Fails with EBADF if the server no longer knows the cursor. */
+  readdir(caller: Caller, directory: Handle, from: Cursor): Promise<DirectoryPage>;
+  make(caller: Caller, directory: Handle, name: Bytes, object: NewObject): Promise<Made>;
+  link(caller: Caller, handle: Handle, directory: Handle, name: Bytes): Promise<DirectoryChange>;
+  unlink(caller: Caller, directory: Handle, name: Bytes): Promise<DirectoryChange>;
+  rmdir(caller: Caller, directory: Handle, name: Bytes): Promise<DirectoryChange>;
+  rename(
+    caller: Caller,
+    from: Handle,
+    name: Bytes,
+    to: Handle,
+    newName: Bytes,
+  ): Promise<{ from: DirectoryChange; to: DirectoryChange }>;
+
+  open(caller: Caller, handle: Handle, mode: OpenMode): Promise<Opened>;
+  /** Fails with EEXIST if the name is taken. */
+  create(caller: Caller, directory: Handle, name: Bytes, mode: OpenMode, permissions: number): Promise<Opened & Made>;
+
+  status(): ClientStatus;
+  /** Gives our state back if the server answers promptly. Calls still pending fail. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,246 @@
+import { inContext, MooringError } from '../../base/error.js';
+import { quoted } from '../../base/text.js';
+import type { Waiter } from '../../base/wait.js';
+import { RpcClient } from '../../rpc/client.js';
+import type { Environment } from '../../rpc/environment.js';
+import type * as nfs from '../client.js';
+import { type Bytes, type Caller, type Handle, textOf } from '../client.js';
+import { ACCESS, allowedIn } from './access.js';
+import * as attr from './attributes.js';
+import { GETFH, labelOf, putfh, type Results, wire } from './compound.js';
+import { setattrOperations, V4File } from './file.js';
+import { Lease, type Reclaimer } from './lease.js';
+import { LockTable } from './locks.js';
+import * as v4 from './nfs4.gen.js';
+import { Open } from './opens.js';
+import { WANTED_CHANNEL } from './session.js';
+
+const PROGRAM = { name: 'NFS', number: v4.NFS4_PROGRAM, version: v4.NFS_V4 };
+/** Stands in for an open (RFC 8881 section 8.2.3). */
+const ANONYMOUS: v4.stateid4 = { seqid: 0, other: Buffer.alloc(v4.NFS4_OTHER_SIZE) };
+const LISTING_BYTES = 256 * 1024;
+const SAVEFH: v4.nfs_argop4 = { op: v4.OP_SAVEFH };
+
+function createType(object: nfs.NewObject): v4.createtype4 {
+  switch (object.type) {
+    case 'symlink':
+      return { type: v4.NF4LNK, linkdata: wire(object.target) };
+    case 'block':
+    case 'character': {
+      const devdata = { specdata1: object.device.major, specdata2: object.device.minor };
+      return { type: object.type === 'block' ? v4.NF4BLK : v4.NF4CHR, devdata };
+    }
+    default:
+      return { type: ({ directory: v4.NF4DIR, socket: v4.NF4SOCK, fifo: v4.NF4FIFO } as const)[object.type] };
+  }
+}
+
+function entryOf({ name: raw, cookie, attrs }: v4.entry4): nfs.DirectoryEntry {
+  const name = raw.toString('latin1');
+  if (name === '' || /[/\0]/.test(name) || cookie <= 2n) {
+    throw new MooringError('EBADMSG', `the server listed an impossible entry, ${quoted(textOf(name))}`);
+  }
+  return { name, cookie, found: attr.entryFrom(attrs) };
+}
+
+/** NFS 4.1 and 4.2: one compound for each call of the interface. */
+export class V4Client implements nfs.NfsClient {
+  private readonly rpc: RpcClient;
+  private readonly lease: Lease;
+  private readonly locks: LockTable;
+  private readonly opens = new Set<Open>();
+  private readonly send: Reclaimer;
+  private owners = 0;
+
+  constructor(env: Environment, settings: nfs.ClientSettings) {
+    const { endpoint, timeoutMs } = settings;
+    const maxReplyBytes = WANTED_CHANNEL.ca_maxresponsesize;
+    this.rpc = new RpcClient(env, { endpoint, program: PROGRAM, timeoutMs, maxReplyBytes });
+    this.lease = new Lease(env, this.rpc, settings, async (send) => {
+      for (const open of this.opens) await open.reclaim(send);
+      await this.locks.reclaim(send);
+    });
+    this.send = this.lease.send.bind(this.lease);
+    this.locks = new LockTable(this.lease, () => {
+      env.log.error('a lock was lost; I/O under it fails with EIO until it is released');
+    });
+  }
+
+  connect(waiter: Waiter): Promise<void> {
+    return this.lease.connect(waiter);
+  }
+
+  async attach(caller: Caller, path: readonly Bytes[]): Promise<nfs.Share> {
+    let found = attr.foundIn(await this.ask(caller, v4.OP_PUTROOTFH, { op: v4.OP_PUTROOTFH }, GETFH, attr.GETATTR));
+    for (const [depth, name] of path.entries()) {
+      try {
+        found = await this.lookup(caller, found.handle, name);
+        const { type } = found.attributes;
+        if (type !== 'directory') throw new MooringError('ENOTDIR', `is a ${type}, not a directory`);
+      } catch (error) {
+        throw inContext(quoted(textOf(`/${path.slice(0, depth + 1).join('/')}`)), error);
+      }
+    }
+    const { leaseSeconds, ...limits } = attr.limitsIn(await this.at(caller, found.handle, attr.GETATTR_LIMITS));
+    if (leaseSeconds) this.lease.setPeriod(leaseSeconds * 1000);
+    return { ...found, ...limits };
+  }
+
+  async usage(caller: Caller, handle: Handle): Promise<nfs.Usage> {
+    const build = (): v4.nfs_argop4[] => [putfh(handle), attr.GETATTR_USAGE];
+    return attr.usageIn(await this.send({ label: 'STATFS', caller, build }));
+  }
+
+  async getattr(caller: Caller, handle: Handle): Promise<nfs.Attributes> {
+    return attr.attributesIn(await this.at(caller, handle, attr.GETATTR));
+  }
+
+  async setattr(caller: Caller, handle: Handle, changes: nfs.AttributeChanges): Promise<nfs.Attributes | undefined> {
+    const results = await this.change(caller, v4.OP_SETATTR, putfh(handle), ...setattrOperations(ANONYMOUS, changes));
+    results.of(v4.OP_SETATTR);
+    return attr.attributesAfter(results);
+  }
+
+  async access(caller: Caller, handle: Handle): Promise<{ allowed: number; attributes: nfs.Attributes }> {
+    const results = await this.at(caller, handle, ACCESS, attr.GETATTR);
+    const attributes = attr.attributesIn(results);
+    return { allowed: allowedIn(results, attributes.type), attributes };
+  }
+
+  async readlink(caller: Caller, handle: Handle): Promise<Bytes> {
+    return (await this.at(caller, handle, { op: v4.OP_READLINK })).of(v4.OP_READLINK).toString('latin1');
+  }
+
+  async lookup(caller: Caller, directory: Handle, name: Bytes): Promise<nfs.Found> {
+    const lookup: v4.nfs_argop4 = { op: v4.OP_LOOKUP, args: { objname: wire(name) } };
+    return attr.foundIn(await this.at(caller, directory, lookup, GETFH, attr.GETATTR));
+  }
+
+  async readdir(caller: Caller, directory: Handle, { cookie, verifier }: nfs.Cursor): Promise<nfs.DirectoryPage> {
+    const results = await this.send({
+      label: 'READDIR',
+      caller,
+      build: ({ maxReadBytes }) => {
+        const maxcount = Math.min(maxReadBytes, LISTING_BYTES);
+        const args = { cookie, cookieverf: verifier, dircount: maxcount, maxcount, attr_request: attr.OF_ENTRY };
+        return [putfh(directory), { op: v4.OP_READDIR, args }];
+      },
+    });
+    const { entries, cookieverf, eof } = results.of(v4.OP_READDIR);
+    if (!eof && (entries.at(-1)?.cookie ?? cookie) === cookie) {
+      throw new MooringError('EBADMSG', 'the listing of a directory does not advance');
+    }
+    const named = entries.filter(({ name }) => name.length > 2 || !/^\.\.?$/.test(name.toString('latin1')));
+    return { entries: named.map(entryOf), verifier: Buffer.from(cookieverf), end: eof };
+  }
+
+  async make(caller: Caller, directory: Handle, name: Bytes, object: nfs.NewObject): Promise<nfs.Made> {
+    const createattrs = attr.encodeChanges({ mode: object.type === 'symlink' ? 0o777 : object.mode });
+    const args = { objtype: createType(object), objname: wire(name), createattrs };
+    const create: v4.nfs_argop4 = { op: v4.OP_CREATE, args };
+    const results = await this.change(caller, v4.OP_CREATE, putfh(directory), create, GETFH, attr.GETATTR);
+    const { cinfo } = results.of(v4.OP_CREATE);
+    const found = results.status === v4.NFS4_OK ? attr.foundIn(results) : await this.lookup(caller, directory, name);
+    return { ...found, directory: cinfo };
+  }
+
+  async link(caller: Caller, handle: Handle, directory: Handle, name: Bytes): Promise<nfs.DirectoryChange> {
+    const link: v4.nfs_argop4 = { op: v4.OP_LINK, args: { newname: wire(name) } };
+    return (await this.change(caller, v4.OP_LINK, putfh(handle), SAVEFH, putfh(directory), link)).of(v4.OP_LINK);
+  }
+
+  async unlink(caller: Caller, directory: Handle, name: Bytes): Promise<nfs.DirectoryChange> {
+    const remove: v4.nfs_argop4 = { op: v4.OP_REMOVE, args: { target: wire(name) } };
+    return (await this.change(caller, v4.OP_REMOVE, putfh(directory), remove)).of(v4.OP_REMOVE);
+  }
+
+  rmdir(caller: Caller, directory: Handle, name: Bytes): Promise<nfs.DirectoryChange> {
+    return this.unlink(caller, directory, name);
+  }
+
+  async rename(
+    caller: Caller,
+    from: Handle,
+    name: Bytes,
+    to: Handle,
+    newName: Bytes,
+  ): Promise<{ from: nfs.DirectoryChange; to: nfs.DirectoryChange }> {
+    const rename: v4.nfs_argop4 = { op: v4.OP_RENAME, args: { oldname: wire(name), newname: wire(newName) } };
+    const results = await this.change(caller, v4.OP_RENAME, putfh(from), SAVEFH, putfh(to), rename);
+    const { source_cinfo, target_cinfo } = results.of(v4.OP_RENAME);
+    return { from: source_cinfo, to: target_cinfo };
+  }
+
+  async open(caller: Caller, handle: Handle, mode: nfs.OpenMode): Promise<nfs.Opened> {
+    const open = this.newOpen(caller, mode);
+    const results = await open.open(this.send, caller, handle, { claim: { claim: v4.CLAIM_FH } }, [
+      ACCESS,
+      attr.GETATTR,
+    ]);
+    return this.opened(caller, open, handle, results);
+  }
+
+  async create(
+    caller: Caller,
+    directory: Handle,
+    name: Bytes,
+    mode: nfs.OpenMode,
+    permissions: number,
+  ): Promise<nfs.Opened & nfs.Made> {
+    const open = this.newOpen(caller, mode);
+    const how: v4.createhow4 = { mode: v4.GUARDED4, createattrs: attr.encodeChanges({ mode: permissions }) };
+    const results = await open.open(
+      this.send,
+      caller,
+      directory,
+      { claim: { claim: v4.CLAIM_NULL, file: wire(name) }, openhow: { opentype: v4.OPEN4_CREATE, how } },
+      [GETFH, ACCESS, attr.GETATTR],
+    );
+    const handle = results.of(v4.OP_GETFH).toString('latin1');
+    return { ...(await this.opened(caller, open, handle, results)), handle, directory: results.of(v4.OP_OPEN).cinfo };
+  }
+
+  status(): nfs.ClientStatus {
+    const { version, recoveries } = this.lease;
+    return { ...this.rpc.status(), version, recoveries, openFiles: this.opens.size, locksLost: this.locks.losses };
+  }
+
+  async close(): Promise<void> {
+    await this.lease.close();
+    this.rpc.close();
+  }
+
+  private newOpen({ identity }: Caller, mode: nfs.OpenMode): Open {
+    return new Open(this.lease, Buffer.from(`open ${++this.owners}`), identity, mode);
+  }
+
+  /** Takes charge of an open that the server has granted. */
+  private async opened(caller: Caller, open: Open, handle: Handle, results: Results): Promise<nfs.Opened> {
+    open.handle = handle;
+    open.onDropped = (): void => {
+      this.locks.dropped(open);
+    };
+    this.opens.add(open);
+    const file = new V4File(this.lease, this.locks, open, () => this.opens.delete(open));
+    try {
+      if (results.status !== v4.NFS4_OK) return { file, ...(await this.access(caller, handle)) };
+      return { file, allowed: allowedIn(results, 'file'), attributes: attr.attributesIn(results) };
+    } catch (error) {
+      void file.close().catch(() => undefined);
+      throw error;
+    }
+  }
+
+  /** A compound that changes nothing, counted under `main`. */
+  private ask(caller: Caller, main: v4.nfs_opnum4, ...operations: v4.nfs_argop4[]): Promise<Results> {
+    return this.send({ label: labelOf(main), caller, build: () => operations });
+  }
+
+  private at(caller: Caller, handle: Handle, main: v4.nfs_argop4, ...more: v4.nfs_argop4[]): Promise<Results> {
+    return this.ask(caller, main.op, putfh(handle), main, ...more);
+  }
+
+  private change(caller: Caller, once: v4.nfs_opnum4, ...operations: v4.nfs_argop4[]): Promise<Results> {
+    return this.send({ label: labelOf(once), caller, once, build: () => operations });
+  }
+}

@@ -1,0 +1,72 @@
+/** One COMPOUND call and its results (RFC 8881 section 16.2). */
+import { MooringError } from '../../base/error.js';
+import type { RpcCall, RpcClient } from '../../rpc/client.js';
+import type { XdrWriter } from '../../xdr/writer.js';
+import * as v4 from './nfs4.gen.js';
+import { StatusError } from './status.js';
+
+type Result<Op extends v4.nfs_opnum4> = Extract<v4.nfs_resop4, { op: Op }>['res'];
+type Success<Op extends v4.nfs_opnum4> = Extract<Result<Op>, { ok: unknown }>['ok'];
+
+/** The server stops at the first operation that fails, so there may be fewer results than operations. */
+export class Results {
+  readonly status: v4.nfsstat4;
+  private readonly results: readonly v4.nfs_resop4[];
+
+  constructor(operations: readonly v4.nfs_argop4[], { status, resarray }: v4.COMPOUND4res) {
+    const failed = resarray.findIndex((result) => result.res.status !== v4.NFS4_OK);
+    const inOrder = resarray.every(({ op }, index) => op === operations[index]?.op || index === failed);
+    const complete = status === v4.NFS4_OK ? failed < 0 && resarray.length === operations.length : true;
+    if (!inOrder || !complete || (failed >= 0 && failed < resarray.length - 1)) {
+      throw new MooringError('EBADMSG', 'the results in a reply do not match the call');
+    }
+    this.status = status;
+    this.results = resarray;
+  }
+
+  /** The result of the first `op`, failed or not, if the server got that far. */
+  find<Op extends v4.nfs_opnum4>(op: Op): Result<Op> | undefined {
+    return this.results.find((result) => result.op === op)?.res as Result<Op> | undefined;
+  }
+
+  succeeded(op: v4.nfs_opnum4): boolean {
+    return this.find(op)?.status === v4.NFS4_OK;
+  }
+
+  /** What `op` returned. Throws the compound's failure if that came at or before it. */
+  of<Op extends v4.nfs_opnum4>(op: Op): Success<Op> {
+    if (!this.succeeded(op)) throw new StatusError(this.status);
+    return (this.find(op) as { ok: Success<Op> }).ok;
+  }
+}
+
+export type CompoundOptions = Omit<RpcCall, 'procedure' | 'encode'>;
+
+export async function callCompound(
+  rpc: RpcClient,
+  minorversion: number,
+  argarray: v4.nfs_argop4[],
+  options: CompoundOptions,
+): Promise<Results> {
+  const encode = (writer: XdrWriter): void => {
+    v4.encode_COMPOUND4args(writer, { tag: '', minorversion, argarray });
+  };
+  const reader = await rpc.call({ ...options, procedure: v4.NFSPROC4_COMPOUND, encode });
+  const results = new Results(argarray, v4.decode_COMPOUND4res(reader));
+  if (results.status !== v4.NFS4_OK) rpc.counters.of(options.label).errors++;
+  return results;
+}
+
+export function wire(bytes: string): Buffer {
+  return Buffer.from(bytes, 'latin1');
+}
+
+export function putfh(handle: string): v4.nfs_argop4 {
+  return { op: v4.OP_PUTFH, args: { object: wire(handle) } };
+}
+
+export const GETFH: v4.nfs_argop4 = { op: v4.OP_GETFH };
+
+export function labelOf(op: v4.nfs_opnum4): string {
+  return v4.nfs_opnum4_names.get(op)?.slice('OP_'.length) ?? '';
+}

@@ -1,0 +1,107 @@
+import { MooringError } from '../../base/error.js';
+import type { Waiter } from '../../base/wait.js';
+import type { AttributeChanges, Attributes, Caller, Handle, Lock, Range, RemoteFile, Written } from '../client.js';
+import { callerOf } from '../client.js';
+import { attributesAfter, encodeChanges, GETATTR } from './attributes.js';
+import { labelOf, putfh, type Results } from './compound.js';
+import type { Lease } from './lease.js';
+import type { LockTable } from './locks.js';
+import * as v4 from './nfs4.gen.js';
+import type { Open, StateRequest } from './opens.js';
+
+export function setattrOperations(stateid: v4.stateid4, changes: AttributeChanges): v4.nfs_argop4[] {
+  return [{ op: v4.OP_SETATTR, args: { stateid, obj_attributes: encodeChanges(changes) } }, GETATTR];
+}
+
+export class V4File implements RemoteFile {
+  constructor(
+    private readonly lease: Lease,
+    private readonly locks: LockTable,
+    private readonly open: Open,
+    private readonly onClosed: () => void,
+  ) {}
+
+  get handle(): Handle {
+    return this.open.handle;
+  }
+
+  async read(waiter: Waiter, offset: number, wanted: number): Promise<{ data: Buffer; end: boolean }> {
+    const results = await this.send(this.caller(waiter), v4.OP_READ, (stateid, { maxReadBytes }) => [
+      { op: v4.OP_READ, args: { stateid, offset: BigInt(offset), count: Math.min(wanted, maxReadBytes) } },
+    ]);
+    const { data, eof } = results.of(v4.OP_READ);
+    if (data.length > wanted) throw new MooringError('EBADMSG', 'the server read more than was asked for');
+    return { data, end: eof || data.length === 0 };
+  }
+
+  async write(waiter: Waiter, offset: number, whole: Buffer, sync: boolean): Promise<Written> {
+    let data = whole;
+    const results = await this.send(this.caller(waiter), v4.OP_WRITE, (stateid, { maxWriteBytes }) => {
+      data = whole.subarray(0, maxWriteBytes);
+      const args = { stateid, offset: BigInt(offset), stable: sync ? v4.FILE_SYNC4 : v4.UNSTABLE4, data } as const;
+      return sync ? [{ op: v4.OP_WRITE, args }, GETATTR] : [{ op: v4.OP_WRITE, args }];
+    });
+    const { count, committed, writeverf } = results.of(v4.OP_WRITE);
+    if (count === 0 || count > data.length) {
+      throw new MooringError('EIO', `the server claims to have written ${count} of ${data.length} bytes`);
+    }
+    const verifier = committed === v4.FILE_SYNC4 ? undefined : writeverf.toString('latin1');
+    return { count, verifier, attributes: attributesAfter(results) };
+  }
+
+  async commit(waiter: Waiter): Promise<{ verifier: string; attributes: Attributes | undefined }> {
+    const results = await this.lease.send({
+      label: 'COMMIT',
+      caller: this.caller(waiter),
+      once: v4.OP_COMMIT,
+      build: () => [putfh(this.handle), { op: v4.OP_COMMIT, args: { offset: 0n, count: 0 } }, GETATTR],
+    });
+    return { verifier: results.of(v4.OP_COMMIT).toString('latin1'), attributes: attributesAfter(results) };
+  }
+
+  async setattr(caller: Caller, changes: AttributeChanges): Promise<Attributes | undefined> {
+    const results = await this.send(caller, v4.OP_SETATTR, (stateid) => setattrOperations(stateid, changes));
+    results.of(v4.OP_SETATTR);
+    return attributesAfter(results);
+  }
+
+  lock(waiter: Waiter, owner: string, lock: Lock): Promise<boolean> {
+    return this.locks.lock(waiter, this.open, owner, lock);
+  }
+
+  unlock(owner: string, range: Range): Promise<void> {
+    return this.locks.unlock(this.open, owner, range);
+  }
+
+  testLock(waiter: Waiter, owner: string, lock: Lock): Promise<Lock | undefined> {
+    return this.locks.test(waiter, this.open, owner, lock);
+  }
+
+  holdsLocks(owner: string): boolean {
+    return this.locks.holds(this.open, owner);
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.locks.release(this.open).finally(() => this.open.close());
+    } finally {
+      this.onClosed();
+    }
+  }
+
+  private caller(waiter: Waiter): Caller {
+    return callerOf(this.open.identity, waiter);
+  }
+
+  private send(caller: Caller, op: v4.nfs_opnum4, build: StateRequest['build']): Promise<Results> {
+    return this.open.send({
+      label: labelOf(op),
+      caller,
+      once: op === v4.OP_READ ? undefined : op,
+      build: (stateid, session) => {
+        this.locks.check(this.open);
+        return build(stateid, session);
+      },
+    });
+  }
+}

@@ -1,0 +1,171 @@
+/** Byte-range locks (RFC 8881 section 9). We remember what we hold, to reclaim it after a server restart. */
+import { MooringError } from '../../base/error.js';
+import { Serial, type Waiter } from '../../base/wait.js';
+import { callerOf, END_OF_FILE, type Lock, type Range } from '../client.js';
+import { overlaps, without } from '../ranges.js';
+import { labelOf, putfh, type Results } from './compound.js';
+import type { Lease, Reclaimer } from './lease.js';
+import * as v4 from './nfs4.gen.js';
+import { type Grant, grantOf, type Open } from './opens.js';
+import type { Incarnation } from './session.js';
+import { STATE_FAULTS } from './status.js';
+
+const TO_THE_END = 2n ** 64n - 1n;
+
+function extent({ first, last }: Range): { offset: bigint; length: bigint } {
+  return { offset: first, length: last >= END_OF_FILE ? TO_THE_END : last - first + 1n };
+}
+
+export function described(lock: Lock): { locktype: v4.nfs_lock_type4; offset: bigint; length: bigint } {
+  return { locktype: lock.exclusive ? v4.WRITE_LT : v4.READ_LT, ...extent(lock) };
+}
+
+export function lostLock(): MooringError {
+  return new MooringError('EIO', 'a lock on the file was lost, so another client may have changed it');
+}
+
+/** What one owner holds on one file, through any of the file's opens. */
+export class Holding {
+  /** Someone else may have held the ranges meanwhile. Ends when the owner has unlocked them. */
+  lost = false;
+  private held: (Lock & { open: Open })[] = [];
+  private readonly grants = new Map<Open, Grant>();
+  private readonly serial = new Serial();
+  private calls = 0;
+
+  constructor(
+    private readonly lease: Lease,
+    private readonly owner: Buffer,
+    private readonly onLost: () => void,
+  ) {}
+
+  /** Nothing is held, and nothing is about to be. */
+  get idle(): boolean {
+    return this.held.length === 0 && this.calls === 0;
+  }
+
+  uses(open: Open): boolean {
+    return this.grants.has(open) || this.held.some((lock) => lock.open === open);
+  }
+
+  lock(waiter: Waiter, open: Open, lock: Lock): Promise<boolean> {
+    return this.inTurn(async () => {
+      let incarnation!: Incarnation;
+      const results = await open.send({
+        label: 'LOCK',
+        caller: callerOf(open.identity, waiter),
+        once: v4.OP_LOCK,
+        build: (stateid, session) => {
+          if (this.lost) throw lostLock();
+          incarnation = session.incarnation;
+          return [this.lockOperation(open, stateid, incarnation, lock, false)];
+        },
+      });
+      if (results.status === v4.NFS4ERR_DENIED) return false;
+      this.grants.set(open, grantOf(results.of(v4.OP_LOCK), incarnation));
+      this.held = [...without(this.held, lock), { ...lock, open }];
+      if (!this.lease.isCurrent(incarnation)) this.lose();
+      return true;
+    });
+  }
+
+  unlock(range: Range): Promise<void> {
+    return this.inTurn(async () => {
+      // An owner's locks on a file are one set on the server, whichever open each was taken through.
+      const through = this.held.find((lock) => overlaps(lock, range))?.open;
+      if (through) {
+        const args = { locktype: v4.WRITE_LT, seqid: 0, ...extent(range) } as const;
+        const results = await this.sendFor(through, v4.OP_LOCKU, (lock_stateid) => ({
+          op: v4.OP_LOCKU,
+          args: { ...args, lock_stateid },
+        }));
+        const gone = !results || STATE_FAULTS.has(results.status) || results.status === v4.NFS4ERR_STALE;
+        if (!gone) results.of(v4.OP_LOCKU);
+      }
+      this.held = without(this.held, range);
+      if (this.held.length > 0) return;
+      this.lost = false;
+      for (const open of this.grants.keys()) {
+        await this.sendFor(open, v4.OP_FREE_STATEID, (fsa_stateid) => ({
+          op: v4.OP_FREE_STATEID,
+          args: { fsa_stateid },
+        }));
+        this.grants.delete(open);
+      }
+    });
+  }
+
+  /** The server has dropped `open`, and the locks under it. */
+  dropped(open: Open): void {
+    if (!this.uses(open)) return;
+    this.grants.delete(open);
+    this.lose();
+  }
+
+  /** After the opens have been reclaimed. A lock is never simply taken again: that would hide the gap. */
+  async reclaim(send: Reclaimer): Promise<void> {
+    for (const lock of this.held) {
+      const { open } = lock;
+      const { stateid } = open;
+      if (this.lost || !stateid) break;
+      let incarnation!: Incarnation;
+      const results = await send({
+        label: 'LOCK',
+        caller: { identity: open.identity },
+        once: v4.OP_LOCK,
+        build: (session) => {
+          incarnation = session.incarnation;
+          return [putfh(open.handle), this.lockOperation(open, stateid, incarnation, lock, true)];
+        },
+      });
+      if (results.status === v4.NFS4_OK) this.grants.set(open, grantOf(results.of(v4.OP_LOCK), incarnation));
+      else this.lose();
+    }
+  }
+
+  private lose(): void {
+    if (this.lost || this.held.length === 0) return;
+    this.lost = true;
+    this.onLost();
+  }
+
+  private inTurn<T>(task: () => Promise<T>): Promise<T> {
+    this.calls++;
+    return this.serial.run(task).finally(() => this.calls--);
+  }
+
+  private stateidFor(open: Open): v4.stateid4 | undefined {
+    const grant = this.grants.get(open);
+    return grant && this.lease.isCurrent(grant.incarnation) ? grant.stateid : undefined;
+  }
+
+  private lockOperation(
+    open: Open,
+    open_stateid: v4.stateid4,
+    { clientId }: Incarnation,
+    lock: Lock,
+    reclaim: boolean,
+  ): v4.nfs_argop4 {
+    const lock_stateid = this.stateidFor(open);
+    const lock_owner = { clientid: clientId, owner: this.owner };
+    const locker: v4.locker4 = lock_stateid
+      ? { new_lock_owner: false, lock_owner: { lock_stateid, lock_seqid: 0 } }
+      : { new_lock_owner: true, open_owner: { open_seqid: 0, open_stateid, lock_seqid: 0, lock_owner } };
+    return { op: v4.OP_LOCK, args: { ...described(lock), reclaim, locker } };
+  }
+
+  /** Undefined if the lock stateid is from an earlier incarnation, which leaves nothing to give back. */
+  private async sendFor(
+    open: Open,
+    once: v4.nfs_opnum4,
+    operation: (stateid: v4.stateid4) => v4.nfs_argop4,
+  ): Promise<Results | undefined> {
+    let stateid: v4.stateid4 | undefined;
+    const build = (): v4.nfs_argop4[] => {
+      stateid = this.stateidFor(open);
+      return stateid ? [putfh(open.handle), operation(stateid)] : [];
+    };
+    const results = await this.lease.send({ label: labelOf(once), caller: { identity: open.identity }, once, build });
+    return stateid && results;
+  }
+}

@@ -1,0 +1,89 @@
+import type { Waiter } from '../../base/wait.js';
+import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../client.js';
+import { putfh } from './compound.js';
+import { described, Holding, lostLock } from './holding.js';
+import type { Lease, Reclaimer } from './lease.js';
+import * as v4 from './nfs4.gen.js';
+import type { Open } from './opens.js';
+
+function obstacle({ offset, length, locktype }: v4.LOCK4denied): Lock {
+  const clamped = (value: bigint): bigint => (value > END_OF_FILE ? END_OF_FILE : value);
+  const exclusive = locktype === v4.WRITE_LT || locktype === v4.WRITEW_LT;
+  return { first: clamped(offset), last: length === 0n ? END_OF_FILE : clamped(offset + length - 1n), exclusive };
+}
+
+/** The holdings of all owners on all files. */
+export class LockTable {
+  losses = 0;
+  private readonly files = new Map<string, Map<string, Holding>>();
+
+  constructor(
+    private readonly lease: Lease,
+    private readonly onLost: () => void,
+  ) {}
+
+  holds(open: Open, owner: string): boolean {
+    return this.files.get(open.handle)?.has(owner) ?? false;
+  }
+
+  /** Throws if a lock taken through `open` was lost. */
+  check(open: Open): void {
+    for (const holding of this.files.get(open.handle)?.values() ?? []) {
+      if (holding.lost && holding.uses(open)) throw lostLock();
+    }
+  }
+
+  lock(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<boolean> {
+    return this.withHolding(open, owner, (holding) => holding.lock(waiter, open, lock));
+  }
+
+  async unlock(open: Open, owner: string, range: Range): Promise<void> {
+    if (this.holds(open, owner)) await this.withHolding(open, owner, (holding) => holding.unlock(range));
+  }
+
+  async test(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<Lock | undefined> {
+    const results = await this.lease.send({
+      label: 'LOCKT',
+      caller: callerOf(open.identity, waiter),
+      build: ({ incarnation }) => {
+        const args = { ...described(lock), owner: { clientid: incarnation.clientId, owner: Buffer.from(owner) } };
+        return [putfh(open.handle), { op: v4.OP_LOCKT, args }];
+      },
+    });
+    const verdict = results.find(v4.OP_LOCKT);
+    if (verdict?.status === v4.NFS4ERR_DENIED) return obstacle(verdict.denied);
+    results.of(v4.OP_LOCKT);
+    return undefined;
+  }
+
+  /** A server may refuse to close a file under which locks are held. */
+  async release(open: Open): Promise<void> {
+    for (const [owner, holding] of this.files.get(open.handle) ?? []) {
+      if (holding.uses(open)) await this.unlock(open, owner, WHOLE_FILE);
+    }
+  }
+
+  dropped(open: Open): void {
+    for (const holding of this.files.get(open.handle)?.values() ?? []) holding.dropped(open);
+  }
+
+  async reclaim(send: Reclaimer): Promise<void> {
+    for (const holdings of this.files.values()) for (const holding of holdings.values()) await holding.reclaim(send);
+  }
+
+  private async withHolding<T>({ handle }: Open, owner: string, work: (holding: Holding) => Promise<T>): Promise<T> {
+    const holdings = this.files.get(handle) ?? new Map<string, Holding>();
+    const onLost = (): void => {
+      this.losses++;
+      this.onLost();
+    };
+    const holding = holdings.get(owner) ?? new Holding(this.lease, Buffer.from(owner), onLost);
+    this.files.set(handle, holdings.set(owner, holding));
+    try {
+      return await work(holding);
+    } finally {
+      if (holding.idle && holdings.get(owner) === holding) holdings.delete(owner);
+      if (holdings.size === 0 && this.files.get(handle) === holdings) this.files.delete(handle);
+    }
+  }
+}
