@@ -161,7 +161,7 @@ export interface RemoteFile {
   write(waiter: Waiter, offset: number, data: Buffer, stable: boolean): Promise<Written>;
   commit(waiter: Waiter): Promise<{ verifier: WriteVerifier; attributes: Attributes | undefined }>;
   /** Unlike the client's `setattr`, a new size is allowed by how the file was opened, not by its present mode. */
-  setattr(caller: Caller, changes: AttributeChanges): Promise<Attributes | undefined>;
+  setattr(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined>;
   /** False if another owner is in the way. */
   lock(waiter: Waiter, owner: string, lock: Lock): Promise<boolean>;
   /** Covers what the owner locked through any open of this file. */

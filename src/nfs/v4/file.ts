@@ -59,8 +59,10 @@ export class V4File implements RemoteFile {
     return { verifier: results.of(v4.OP_COMMIT).toString('latin1'), attributes: attributesAfter(results) };
   }
 
-  async setattr(caller: Caller, changes: AttributeChanges): Promise<Attributes | undefined> {
-    const results = await this.send(caller, v4.OP_SETATTR, (stateid) => setattrOperations(stateid, changes));
+  async setattr(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined> {
+    const results = await this.send(this.caller(waiter), v4.OP_SETATTR, (stateid) =>
+      setattrOperations(stateid, changes),
+    );
     results.of(v4.OP_SETATTR);
     return attributesAfter(results);
   }

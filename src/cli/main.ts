@@ -1,0 +1,122 @@
+#!/usr/bin/env node
+/** The command line. Each command's code is loaded only when it runs. */
+import { readFileSync } from 'node:fs';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { createLogger, LOG_LEVELS, type LogLevel } from '../telemetry/log.js';
+import { ON_DELETE } from '../volume/id.js';
+import type { ControllerFlags } from './controller.js';
+import { Lifetime } from './lifetime.js';
+import type { MountFlags } from './mount.js';
+import type { NodeFlags } from './node.js';
+import type { StatsFlags } from './stats.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+interface Logging {
+  readonly logLevel: LogLevel;
+}
+
+interface Plugin extends Logging {
+  readonly driverName: string;
+}
+
+function matching(pattern: RegExp, rule: string): (text: string) => string {
+  return (text) => {
+    if (!pattern.test(text)) throw new InvalidArgumentError(rule);
+    return text;
+  };
+}
+
+const logLevel = (): Option => new Option('--log-level <level>', 'how much to log').choices(LOG_LEVELS).default('info');
+const stateDir = (): Option =>
+  new Option('--state-dir <dir>', 'where running clients keep their sockets').default('/run/mooring');
+const mountOptions = (): Option =>
+  new Option('-o, --options <list>', 'mount options of nfs(5), separated by commas; may be repeated').argParser(
+    (list: string, earlier: string[] | undefined) => [...(earlier ?? []), list],
+  );
+
+const lifetime = new Lifetime();
+const program = new Command('mooring')
+  .description('A Kubernetes CSI driver for NFS volumes, with its own NFS client.')
+  .version(version);
+
+function plugin(name: string, description: string): Command {
+  const driverName = matching(
+    /^[a-z\d]([a-z\d.-]{0,61}[a-z\d])?$/i,
+    'It must be a domain name of at most 63 characters.',
+  );
+  return program
+    .command(name)
+    .description(description)
+    .requiredOption('--endpoint <unix://SOCK>', 'the socket to serve CSI on')
+    .option('--driver-name <name>', 'what StorageClasses call the driver', driverName, 'nfs.mooring.dev')
+    .option('--health-address <host:port>', 'where to serve /healthz and /readyz')
+    .addOption(logLevel());
+}
+
+plugin('node', 'Serve CSI Identity and Node, and host the NFS client. Needs root and /dev/fuse.')
+  .requiredOption('--node-id <id>', "this node's name", matching(/^.{1,256}$/, 'It must have 1 to 256 characters.'))
+  .addOption(stateDir())
+  .option('--registration-dir <dir>', "kubelet's plugins_registry directory, to register in")
+  .option('--kubelet-endpoint <unix://SOCK>', 'the CSI socket as kubelet sees it (default: --endpoint)')
+  .option('--threads <count>', 'the most threads that serve mounts (default: one per core, up to 4)', (text) =>
+    Number(matching(/^[1-9]\d?$/, 'It must be a number from 1 to 99.')(text)),
+  )
+  .action(async (flags: NodeFlags & Plugin) => {
+    const { runNode } = await import('./node.js');
+    await runNode(lifetime, createLogger(flags.logLevel), { name: flags.driverName, version }, flags);
+  });
+
+plugin('controller', 'Serve CSI Identity and Controller. Mounts nothing.')
+  .addOption(
+    new Option('--default-on-delete <policy>', 'for classes with no onDelete parameter')
+      .choices(ON_DELETE)
+      .default('delete'),
+  )
+  .action(async (flags: ControllerFlags & Plugin) => {
+    const { runController } = await import('./controller.js');
+    await runController(lifetime, createLogger(flags.logLevel), { name: flags.driverName, version }, flags);
+  });
+
+program
+  .command('mount')
+  .description('Mount a share without Kubernetes, until it is unmounted or SIGTERM. Needs root and /dev/fuse.')
+  .argument('<HOST:/PATH>', 'the share; put an IPv6 address in brackets')
+  .argument('<DIR>', 'the mount point')
+  .addOption(mountOptions())
+  .addOption(stateDir())
+  .addOption(logLevel())
+  .addHelpText('after', '\nExample:\n  mooring mount nas.example.com:/export/data /mnt/data -o vers=4.1,noatime')
+  .action(async (source: string, directory: string, flags: MountFlags & Logging) => {
+    const { runMount } = await import('./mount.js');
+    await runMount(lifetime, createLogger(flags.logLevel), source, directory, flags);
+  });
+
+program
+  .command('stats')
+  .description('Show the servers, volumes and per-operation counters of the running clients.')
+  .argument('[DIR]', 'a mount point, to show that volume alone, or a state directory')
+  .option('--json', 'print JSON, on one line')
+  .option('--watch', 'print again every second')
+  .addOption(stateDir())
+  .action(async (directory: string | undefined, flags: StatsFlags) => {
+    const { runStats } = await import('./stats.js');
+    await runStats(lifetime, directory, flags);
+  });
+
+program
+  .command('check')
+  .description('Try a share step by step, and name the first thing wrong. Changes nothing.')
+  .argument('<HOST:/PATH>', 'the share; put an IPv6 address in brackets')
+  .addOption(mountOptions())
+  .addOption(logLevel())
+  .action(async (source: string, flags: { options?: string[] } & Logging) => {
+    const { runCheck } = await import('./check.js');
+    await runCheck(lifetime, createLogger(flags.logLevel), source, flags.options ?? []);
+  });
+
+// A reader that has had enough, such as `head`, is no fault of ours.
+process.stdout.on('error', () => process.exit(0));
+process.exit(await lifetime.run(() => program.parseAsync()));

@@ -1,0 +1,72 @@
+import type { z } from 'zod';
+import { MooringError } from '../base/error.js';
+import type { Space } from '../nfs/client.js';
+import type { Logger } from '../telemetry/log.js';
+import type { Stager, Staging } from '../volume/stager.js';
+import {
+  type NodeServer,
+  NodeServiceCapability_RPC_Type as Rpc,
+  VolumeCapability_AccessMode_Mode as Mode,
+  type VolumeUsage,
+  VolumeUsage_Unit as Unit,
+} from './csi.gen.js';
+import { PUBLISH, STAGE, STATS, UNPUBLISH, UNSTAGE } from './requests.js';
+import { constant, unary } from './unary.js';
+
+const MAX_INT64 = 2n ** 63n - 1n;
+const READERS_ONLY = [Mode.SINGLE_NODE_READER_ONLY, Mode.MULTI_NODE_READER_ONLY];
+
+function stagingOf({ volumeId, stagingTargetPath, volumeCapability, volumeContext }: z.infer<typeof STAGE>): Staging {
+  const mountOptions = volumeCapability.mount?.mountFlags ?? [];
+  return { volumeId, stagingPath: stagingTargetPath, attributes: volumeContext, mountOptions };
+}
+
+function usageOf(unit: Unit, { total, free, available }: Space): VolumeUsage {
+  const clamped = (count: bigint): bigint => (count < 0n ? 0n : count > MAX_INT64 ? MAX_INT64 : count);
+  return { unit, total: clamped(total), used: clamped(total - free), available: clamped(available) };
+}
+
+export function nodeService(stager: Stager, nodeId: string, log: Logger): NodeServer {
+  const offered = [Rpc.STAGE_UNSTAGE_VOLUME, Rpc.GET_VOLUME_STATS, Rpc.SINGLE_NODE_MULTI_WRITER];
+  return {
+    nodeGetCapabilities: constant({ capabilities: offered.map((type) => ({ rpc: { type } })) }),
+    nodeGetInfo: constant({ nodeId }),
+
+    nodeStageVolume: unary(log, STAGE, async (request) => {
+      await stager.stage(stagingOf(request));
+      return {};
+    }),
+
+    // The volume is unstaged either way, so the retry succeeds.
+    nodeUnstageVolume: unary(log, UNSTAGE, async ({ volumeId, stagingTargetPath }) => {
+      const lostBytes = await stager.unstage(volumeId, stagingTargetPath);
+      if (lostBytes === 0) return {};
+      throw new MooringError(
+        'ENODATA',
+        `${lostBytes} bytes never reached the server; the plugin's log names the files`,
+      );
+    }),
+
+    nodePublishVolume: unary(log, PUBLISH, async (request) => {
+      if (request.stagingTargetPath === '') throw new MooringError('ENXIO', 'staging_target_path is missing');
+      const { mode } = request.volumeCapability.accessMode;
+      await stager.publish({
+        ...stagingOf(request),
+        targetPath: request.targetPath,
+        readOnly: request.readonly || READERS_ONLY.includes(mode),
+        exclusive: mode === Mode.SINGLE_NODE_SINGLE_WRITER,
+      });
+      return {};
+    }),
+
+    nodeUnpublishVolume: unary(log, UNPUBLISH, async ({ volumeId, targetPath }) => {
+      await stager.unpublish(volumeId, targetPath);
+      return {};
+    }),
+
+    nodeGetVolumeStats: unary(log, STATS, async ({ volumeId, volumePath }) => {
+      const { bytes, files } = await stager.usage(volumeId, volumePath);
+      return { usage: [usageOf(Unit.BYTES, bytes), usageOf(Unit.INODES, files)] };
+    }),
+  };
+}

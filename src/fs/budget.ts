@@ -1,0 +1,70 @@
+import { abortable, type Deferred, deferred, type Waiter } from '../base/wait.js';
+
+const MIB = 1024 * 1024;
+
+/** The memory that the volumes of one thread may fill with writes that are not yet on a server's disk. */
+export class WriteBudget {
+  usedBytes = 0;
+
+  constructor(
+    readonly totalBytes: number = 64 * MIB,
+    readonly volumeBytes: number = 32 * MIB,
+    /** A volume may always have this much, so that a stalled one cannot starve it. */
+    readonly reserveBytes: number = 2 * MIB,
+  ) {}
+}
+
+/** One volume's part of the budget. Writers are served in order, which keeps appends in order. */
+export class Allowance {
+  usedBytes = 0;
+  private readonly queue = new Map<Deferred<void>, number>();
+
+  constructor(
+    private readonly budget: WriteBudget,
+    /** Asks for what is held to be written back. */
+    private readonly onShortage: () => void,
+  ) {}
+
+  get short(): boolean {
+    return this.queue.size > 0;
+  }
+
+  tryTake(bytes: number): boolean {
+    if (this.short || !this.hasRoom) return false;
+    this.charge(bytes);
+    return true;
+  }
+
+  async take(waiter: Waiter, bytes: number): Promise<void> {
+    if (this.tryTake(bytes)) return;
+    const turn = deferred();
+    this.queue.set(turn, bytes);
+    this.onShortage();
+    try {
+      await abortable(turn.promise, waiter.signal);
+    } catch (error) {
+      if (!this.queue.delete(turn)) this.give(bytes);
+      throw error;
+    }
+  }
+
+  give(bytes: number): void {
+    this.charge(-bytes);
+    for (const [turn, wanted] of this.queue) {
+      if (!this.hasRoom) return;
+      this.queue.delete(turn);
+      this.charge(wanted);
+      turn.resolve();
+    }
+  }
+
+  private get hasRoom(): boolean {
+    const { budget, usedBytes } = this;
+    return usedBytes < budget.reserveBytes || (usedBytes < budget.volumeBytes && budget.usedBytes < budget.totalBytes);
+  }
+
+  private charge(bytes: number): void {
+    this.usedBytes += bytes;
+    this.budget.usedBytes += bytes;
+  }
+}

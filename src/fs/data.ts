@@ -1,0 +1,123 @@
+/** The contents of files: reading, writing, and telling programs of writes that were lost. */
+import { MooringError } from '../base/error.js';
+import { abortable, type Waiter } from '../base/wait.js';
+import type { AttributeChanges, Caller, RemoteFile } from '../nfs/client.js';
+import type { AttributeCache } from './attributes.js';
+import type { Context } from './context.js';
+import type { Inode } from './inode.js';
+import type { OpenFile } from './state.js';
+import { costOf, WriteLog } from './write-log.js';
+
+export interface WriteMode {
+  /** At the end of the file, wherever the caller believes that to be. */
+  readonly append: boolean;
+  /** Waits until the data is on the server's disk. */
+  readonly through: boolean;
+}
+
+export class FileData {
+  constructor(
+    private readonly context: Context,
+    private readonly attributes: AttributeCache,
+  ) {}
+
+  /** Returns fewer than `length` bytes only at the end of the file. */
+  async read(waiter: Waiter, { inode, remote }: OpenFile, offset: number, length: number): Promise<Buffer[]> {
+    inode.pagesChange ??= inode.change;
+    // Taken first: what leaves the log during the call may reach the server after the call does.
+    const unsent = inode.log?.within(offset, length) ?? [];
+    const least = Math.min((inode.log?.end ?? 0) - offset, length);
+    let parts = await this.attributes.guard(inode, this.fetch(waiter, remote, offset, length));
+    const fetched = parts.reduce((sum, part) => sum + part.length, 0);
+    if (unsent.length > 0 || fetched < least) {
+      const whole = Buffer.concat(parts, Math.max(fetched, least));
+      for (const { offset: at, data } of unsent) data.copy(whole, Math.max(at - offset, 0), Math.max(offset - at, 0));
+      parts = [whole];
+    }
+    this.context.traffic.bytesRead += Math.max(fetched, least);
+    return parts;
+  }
+
+  /** `borrowed` is not used after this first yields. */
+  async write(waiter: Waiter, file: OpenFile, offset: number, borrowed: Buffer, mode: WriteMode): Promise<void> {
+    const { inode } = file;
+    const { allowance, settings, share, traffic } = this.context;
+    report(file, 'write');
+    let data = borrowed;
+    const cost = costOf(data);
+    if (inode.resizing || !allowance.tryTake(cost)) {
+      data = Buffer.from(borrowed);
+      await allowance.take(waiter, cost);
+    }
+    try {
+      while (inode.resizing) await abortable(inode.resizing, waiter.signal);
+      if (mode.append) offset = inode.size;
+      if (offset + data.length > share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
+    } catch (error) {
+      allowance.give(cost);
+      throw error;
+    }
+    inode.log ??= new WriteLog(this.context, this.attributes, inode);
+    inode.log.append(file.remote, offset, data);
+    traffic.bytesWritten += data.length;
+    if (mode.through || settings.writeThrough) await this.sync(file);
+    else if (allowance.short) void inode.log.flush();
+  }
+
+  async sync(file: OpenFile): Promise<void> {
+    await file.inode.log?.flush();
+    report(file, 'sync');
+  }
+
+  /** At each close(2). A loss stays on record, since the first to close is often a child that ignores the result. */
+  async flush({ inode, writable, told }: OpenFile): Promise<void> {
+    if (!writable) return;
+    await inode.log?.flush();
+    if (!inode.failure || inode.failure === told.sync) return;
+    inode.failure.reported = true;
+    throw inode.failure.error;
+  }
+
+  /** `through` is the open file that a truncation came by, if any. */
+  async setattr(caller: Caller, inode: Inode, changes: AttributeChanges, through?: RemoteFile): Promise<void> {
+    const { client, share } = this.context;
+    if ((changes.size ?? 0) > share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
+    const change = async (): Promise<void> => {
+      // Writes that followed would undo a new size or time, or be refused under a new owner.
+      if (inode.log) await abortable(inode.log.flush(), caller.signal);
+      const began = this.attributes.stamp();
+      try {
+        const after = await (through
+          ? through.setattr(caller, changes)
+          : client.setattr(caller, inode.handle, changes));
+        this.attributes.changed(inode, after, began, changes.size);
+      } catch (error) {
+        // The server may have made some of the changes.
+        this.attributes.expire(inode);
+        throw error;
+      } finally {
+        inode.permissions = undefined;
+      }
+    };
+    await (changes.size === undefined ? change() : inode.track('resizing', change()));
+  }
+
+  private async fetch(waiter: Waiter, remote: RemoteFile, offset: number, length: number): Promise<Buffer[]> {
+    const parts: Buffer[] = [];
+    for (let done = 0; done < length;) {
+      const count = Math.min(length - done, this.context.settings.readBytes);
+      const { data, end } = await remote.read(waiter, offset + done, count);
+      parts.push(data);
+      done += data.length;
+      if (end) break;
+    }
+    return parts;
+  }
+}
+
+function report({ inode: { failure }, told }: OpenFile, by: 'write' | 'sync'): void {
+  if (!failure || failure === told[by]) return;
+  told.write = told[by] = failure;
+  failure.reported = true;
+  throw failure.error;
+}

@@ -1,0 +1,105 @@
+import { MooringError } from '../base/error.js';
+import { abortable, settlesWithin } from '../base/wait.js';
+import { type Bytes, type Caller, MAY_READ, type NfsClient, type Share, type Usage } from '../nfs/client.js';
+import type { Environment } from '../rpc/environment.js';
+import { AccessCache } from './access.js';
+import { AttributeCache, type Stat } from './attributes.js';
+import { Allowance, type WriteBudget } from './budget.js';
+import type { Context, Traffic } from './context.js';
+import { FileData } from './data.js';
+import { Entries } from './entries.js';
+import type { Inode } from './inode.js';
+import { Listing } from './listing.js';
+import { Locks } from './locks.js';
+import { NameCache } from './names.js';
+import { Opens } from './opens.js';
+import type { FileSystemSettings } from './settings.js';
+import { MountState } from './state.js';
+
+export interface FileSystemStatus extends Omit<Traffic, 'progress'> {
+  /** The part of the write budget in use. */
+  readonly bytesBuffered: number;
+  readonly openFiles: number;
+  readonly inodes: number;
+}
+
+/** One mounted share: its parts, wired together. */
+export class FileSystem {
+  readonly share: Share;
+  readonly settings: FileSystemSettings;
+  readonly state: MountState;
+  readonly attributes: AttributeCache;
+  readonly access: AccessCache;
+  readonly names: NameCache;
+  readonly entries: Entries;
+  readonly data: FileData;
+  readonly opens: Opens;
+  readonly locks: Locks;
+  private readonly context: Context;
+
+  constructor(
+    { clock, random, log }: Pick<Environment, 'clock' | 'random' | 'log'>,
+    budget: WriteBudget,
+    { client, share }: { client: NfsClient; share: Share },
+    wanted: FileSystemSettings,
+  ) {
+    const readBytes = Math.min(wanted.readBytes, share.maxReadBytes);
+    const writeBytes = Math.min(wanted.writeBytes, share.maxWriteBytes);
+    const settings = (this.settings = { ...wanted, readBytes, writeBytes });
+    const state = (this.state = new MountState(share));
+    const allowance = new Allowance(budget, () => {
+      for (const inode of state.dirty) void inode.log?.flush();
+    });
+    const traffic = { bytesRead: 0, bytesWritten: 0, bytesLost: 0, progress: 0 };
+    const context = (this.context = { client, share, settings, state, allowance, traffic, clock, random, log });
+    this.share = share;
+    this.attributes = new AttributeCache(context);
+    this.access = new AccessCache(context, this.attributes);
+    this.names = new NameCache(context, this.attributes, this.access);
+    this.entries = new Entries(context, this.attributes, this.access, this.names);
+    this.data = new FileData(context, this.attributes);
+    this.opens = new Opens(context, this.attributes, this.names, this.entries, this.data);
+    this.locks = new Locks(context, this.attributes);
+  }
+
+  /** Only the server can say what time a write has, so with `exactTimes` unsent writes go first. */
+  async getattr(caller: Caller, inode: Inode, exactTimes: boolean): Promise<Stat> {
+    if (exactTimes && inode.log) await abortable(inode.log.flush(), caller.signal);
+    await this.attributes.revalidate(caller, inode);
+    return this.attributes.stat(inode);
+  }
+
+  readlink(caller: Caller, inode: Inode): Promise<Bytes> {
+    return this.attributes.guard(inode, this.context.client.readlink(caller, inode.handle));
+  }
+
+  usage(caller: Caller, inode: Inode): Promise<Usage> {
+    return this.context.client.usage(caller, inode.handle);
+  }
+
+  async openDirectory(caller: Caller, directory: Inode): Promise<number> {
+    await this.access.check(caller, directory, MAY_READ);
+    return this.state.listings.add(new Listing(this.context, this.attributes, this.names, caller.identity, directory));
+  }
+
+  status(): FileSystemStatus {
+    const { bytesRead, bytesWritten, bytesLost } = this.context.traffic;
+    const { files, inodeCount } = this.state;
+    const bytesBuffered = this.context.allowance.usedBytes;
+    return { bytesRead, bytesWritten, bytesLost, bytesBuffered, openFiles: files.size, inodes: inodeCount };
+  }
+
+  /** Writes back and closes everything, for as long as the server keeps answering. Returns the bytes that were lost. */
+  async shutDown(patienceMs: number): Promise<number> {
+    const { clock, traffic } = this.context;
+    const lostBefore = traffic.bytesLost;
+    const closing = this.opens.closeAll();
+    for (let seen = -1; seen !== traffic.progress;) {
+      seen = traffic.progress;
+      if (await settlesWithin(clock, patienceMs, closing)) break;
+    }
+    const reason = new MooringError('EIO', 'the volume was unmounted while the server did not answer');
+    for (const inode of this.state.dirty) inode.log?.abandon(reason);
+    return traffic.bytesLost - lostBefore;
+  }
+}

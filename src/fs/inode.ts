@@ -1,0 +1,85 @@
+import type { Attributes, Bytes, Handle } from '../nfs/client.js';
+import type { Identity } from '../rpc/credentials.js';
+import type { WriteLog } from './write-log.js';
+
+/** The MAY_ bits that the server has granted someone. Unless `complete`, nothing is known of the others. */
+export interface Permissions {
+  readonly allowed: number;
+  readonly complete: boolean;
+}
+
+/** Writes that were accepted and then lost. Each open file reports it, as with errseq in Linux. */
+export interface WriteFailure {
+  readonly error: unknown;
+  /** Once someone has been told, files opened later are not. */
+  reported: boolean;
+}
+
+/** Where an unlinked file lives on until its last close. */
+export interface HiddenName {
+  readonly directory: Inode;
+  readonly name: Bytes;
+  readonly identity: Identity;
+}
+
+/** All that a mount knows of one file on the server. Hard links share it. */
+export class Inode {
+  /** Held by the kernel, by open files and by hidden names. */
+  references = 0;
+
+  /** The change attribute. A directory's may be ahead of `attributes`, which are then `partial`. */
+  change: bigint;
+  partial = false;
+  freshUntil = 0;
+  lifetimeMs = 0;
+  /** Replies to calls that began before this tick are out of date. */
+  tick = 0;
+  permissions: Map<Identity, Permissions> | undefined;
+
+  /** Of a directory: cached names are good only in the generation that they were seen in. */
+  generation = 0;
+  /** Of a directory: how many changes we have made in it. */
+  edits = 0;
+  /** Of a directory: the inode number of `..`. */
+  parentNumber: bigint | undefined;
+
+  /** Opens that are under way or done, and not yet closed on the server. */
+  opens = 0;
+  /** Closes that are under way, and removal of a name, which opens, locks and unlinks let finish first. */
+  settling: Promise<unknown> | undefined;
+  /** A truncation that is under way. Writes wait, or an append could land at the old end. */
+  resizing: Promise<unknown> | undefined;
+  hidden: HiddenName | undefined;
+  /** The change attribute that the kernel's cached pages are no older than. */
+  pagesChange: bigint | undefined;
+  /** The file has changed while open, in a way that its modification time does not show. */
+  changedUnseen = false;
+  log: WriteLog | undefined;
+  failure: WriteFailure | undefined;
+  /** For messages: the name that it was last found by. */
+  name: Bytes = '';
+
+  constructor(
+    readonly id: number,
+    readonly handle: Handle,
+    /** What `stat` shows as the inode number. */
+    readonly number: bigint,
+    public attributes: Attributes,
+  ) {
+    this.change = attributes.change;
+  }
+
+  /** With the writes that the server does not have yet. */
+  get size(): number {
+    return Math.max(this.attributes.size, this.log?.end ?? 0);
+  }
+
+  /** Makes `work` part of what is pending under `kind` until it has ended, well or not. */
+  track<T>(kind: 'settling' | 'resizing', work: Promise<T>): Promise<T> {
+    const pending = Promise.allSettled([this[kind], work]).then(() => {
+      if (this[kind] === pending) this[kind] = undefined;
+    });
+    this[kind] = pending;
+    return work;
+  }
+}

@@ -1,0 +1,101 @@
+/**
+ * Resolving names. The kernel asks for each one every time, because only we can tell who may search a directory,
+ * so the cache is here.
+ */
+import { BoundedMap } from '../base/bounded-map.js';
+import { MooringError, tolerate } from '../base/error.js';
+import type { Bytes, Caller, Found, Handle } from '../nfs/client.js';
+import type { AccessCache } from './access.js';
+import type { AttributeCache } from './attributes.js';
+import type { Context } from './context.js';
+import type { Inode } from './inode.js';
+
+const MAX_NAMES = 32_768;
+
+interface Entry {
+  readonly generation: number;
+  /** Missing for a name that does not exist. */
+  readonly handle: Handle | undefined;
+}
+
+/** Takes one result of a call that read a directory. */
+export type Learner = (name: Bytes, found: Found | undefined) => Inode | undefined;
+
+export class NameCache {
+  private readonly entries = new BoundedMap<string, Entry>(MAX_NAMES);
+
+  constructor(
+    private readonly context: Context,
+    private readonly attributes: AttributeCache,
+    private readonly access: AccessCache,
+  ) {}
+
+  /** Undefined if there is no such name. */
+  async lookup(caller: Caller, directory: Inode, name: Bytes): Promise<Inode | undefined> {
+    if (this.trusted(directory, name) && !this.attributes.isFresh(directory)) {
+      await this.access.refresh(caller, directory);
+    }
+    const entry = this.trusted(directory, name);
+    if (entry && this.access.maySearch(caller.identity, directory)) {
+      if (entry.handle === undefined) return undefined;
+      const inode = this.context.state.known(entry.handle);
+      if (inode && this.attributes.isFresh(inode)) return inode;
+    }
+    return this.ask(caller, directory, name);
+  }
+
+  /** Looks up on the server, whatever is cached. */
+  async ask(caller: Caller, directory: Inode, name: Bytes): Promise<Inode | undefined> {
+    this.checkLength(name);
+    const { generation } = directory;
+    const learn = this.learner(directory);
+    const asking = this.context.client.lookup(caller, directory.handle, name);
+    const found = await tolerate(this.attributes.guard(directory, asking), 'ENOENT');
+    if (directory.generation === generation) this.access.searched(caller.identity, directory);
+    return learn(name, found);
+  }
+
+  /** What the kernel was last told of a name, which is what it means when it removes or renames it. */
+  async lastSeen(caller: Caller, directory: Inode, name: Bytes): Promise<Inode | undefined> {
+    const handle = this.entries.get(key(directory, name))?.handle;
+    return (handle === undefined ? undefined : this.context.state.known(handle)) ?? this.ask(caller, directory, name);
+  }
+
+  /** Make it before the call. Names are cached only if the directory has not changed since. */
+  learner(directory: Inode): Learner {
+    const began = this.attributes.stamp();
+    const { generation, edits } = directory;
+    return (name, found) => {
+      const inode = found && this.attributes.enter(found, began);
+      if (directory.generation === generation && directory.edits === edits) this.record(directory, name, inode);
+      else this.forget(directory, name);
+      return inode;
+    };
+  }
+
+  record(directory: Inode, name: Bytes, inode: Inode | undefined): void {
+    this.entries.set(key(directory, name), { generation: directory.generation, handle: inode?.handle });
+    if (!inode) return;
+    inode.name = name;
+    inode.parentNumber = directory.number;
+  }
+
+  forget(directory: Inode, name: Bytes): void {
+    this.entries.delete(key(directory, name));
+  }
+
+  checkLength(name: Bytes): void {
+    if (name.length > this.context.share.maxNameBytes) throw new MooringError('ENAMETOOLONG', 'the name is too long');
+  }
+
+  private trusted(directory: Inode, name: Bytes): Entry | undefined {
+    const entry = this.entries.get(key(directory, name));
+    if (entry?.generation !== directory.generation) return undefined;
+    const { lookupCache } = this.context.settings;
+    return lookupCache === 'all' || (lookupCache === 'positive' && entry.handle !== undefined) ? entry : undefined;
+  }
+}
+
+function key(directory: Inode, name: Bytes): string {
+  return `${directory.id}/${name}`;
+}

@@ -1,0 +1,134 @@
+/** Opening and closing files, with close-to-open consistency. */
+import { messageOf, MooringError, tolerate } from '../base/error.js';
+import { abortable } from '../base/wait.js';
+import { type Caller, MAY_EXECUTE, MAY_READ, type OpenMode, type RemoteFile } from '../nfs/client.js';
+import { denied } from './access.js';
+import type { AttributeCache } from './attributes.js';
+import type { Context } from './context.js';
+import type { FileData } from './data.js';
+import type { Entries, Place } from './entries.js';
+import type { Inode } from './inode.js';
+import type { NameCache } from './names.js';
+
+/** How often a create may find the name taken and then gone again. */
+const MAX_CREATE_RACES = 8;
+
+export interface OpenFlags {
+  readonly mode: OpenMode;
+  readonly truncate: boolean;
+  readonly exclusive: boolean;
+  /** For execve, which needs no permission to read. */
+  readonly execute: boolean;
+}
+
+export interface Opening {
+  readonly id: number;
+  readonly inode: Inode;
+  /** The pages that the kernel has cached are still right. */
+  readonly keepPages: boolean;
+}
+
+export class Opens {
+  private readonly closing = new Set<Promise<void>>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly attributes: AttributeCache,
+    private readonly names: NameCache,
+    private readonly entries: Entries,
+    private readonly data: FileData,
+  ) {}
+
+  /**
+   * With `mayRetry`, a file that another client has changed gives ESTALE, for the caller to look it up again. Its
+   * name may by now lead to another file, and the size that came with the name is wrong.
+   */
+  async open(caller: Caller, inode: Inode, flags: OpenFlags, mayRetry: boolean): Promise<Opening> {
+    const { client, state } = this.context;
+    while (inode.settling) await abortable(inode.settling, caller.signal);
+    inode.opens++;
+    state.retain(inode);
+    let remote: RemoteFile | undefined;
+    try {
+      const { change, log } = inode;
+      const began = this.attributes.stamp();
+      const { file, attributes, allowed } = await this.attributes.guard(
+        inode,
+        client.open(caller, inode.handle, flags.mode),
+      );
+      remote = file;
+      this.attributes.observe(inode, attributes, began);
+      if (mayRetry && !log && attributes.change !== change) {
+        this.attributes.expire(inode);
+        throw new MooringError('ESTALE', 'the file has changed since it was looked up');
+      }
+      const needed = flags.execute ? MAY_EXECUTE : flags.mode === 'write' ? 0 : MAY_READ;
+      if ((allowed & needed) !== needed) throw denied();
+      const through = flags.mode === 'read' ? undefined : file;
+      if (flags.truncate) await this.data.setattr(caller, inode, { size: 0, mtime: 'now' }, through);
+      const keepPages = inode.pagesChange === attributes.change;
+      if (!keepPages) inode.pagesChange = undefined;
+      return { id: this.register(inode, file, flags), inode, keepPages };
+    } catch (error) {
+      void this.finish(inode, remote);
+      throw error;
+    }
+  }
+
+  /** The name was missing when the caller looked, but another client may have been quicker. */
+  async create(caller: Caller, place: Place, flags: OpenFlags, permissions: number): Promise<Opening> {
+    const { client, state } = this.context;
+    const { directory, name } = place;
+    for (let races = 0; races < MAX_CREATE_RACES; races++) {
+      const creating = this.entries.add(caller, place, () =>
+        client.create(caller, directory.handle, name, flags.mode, permissions),
+      );
+      const created = await (flags.exclusive ? creating : tolerate(creating, 'EEXIST'));
+      if (created) {
+        const { inode, made } = created;
+        inode.opens++;
+        state.retain(inode);
+        return { id: this.register(inode, made.file, flags), inode, keepPages: false };
+      }
+      const existing = await this.names.ask(caller, directory, name);
+      if (existing && existing.attributes.type !== 'file') break;
+      const opened = existing && (await tolerate(this.open(caller, existing, flags, false), 'ESTALE'));
+      if (opened) return opened;
+    }
+    throw new MooringError('ESTALE', 'the name has changed since it was looked up');
+  }
+
+  /** Never fails: nobody is left to tell. */
+  close(id: number): Promise<void> {
+    const { inode, remote, writable } = this.context.state.files.take(id);
+    return this.finish(inode, remote, writable);
+  }
+
+  /** Closes what is still open, and waits for all closes. */
+  async closeAll(): Promise<void> {
+    for (const id of this.context.state.files.ids()) void this.close(id);
+    await Promise.all(this.closing);
+  }
+
+  private register(inode: Inode, remote: RemoteFile, { mode }: OpenFlags): number {
+    const old = inode.failure?.reported ? inode.failure : undefined;
+    return this.context.state.files.add({ inode, remote, writable: mode !== 'read', told: { write: old, sync: old } });
+  }
+
+  private finish(inode: Inode, remote: RemoteFile | undefined, writable = false): Promise<void> {
+    const { log, state, traffic } = this.context;
+    const close = async (): Promise<void> => {
+      if (writable) await inode.log?.flush();
+      await remote?.close().catch((error: unknown) => {
+        log.debug(`cannot close a file on the server: ${messageOf(error)}`);
+      });
+      traffic.progress++;
+      if (--inode.opens === 0) inode.changedUnseen = false;
+      await this.entries.dropHidden(inode);
+      state.release(inode);
+    };
+    const closing = inode.track('settling', close()).finally(() => this.closing.delete(closing));
+    this.closing.add(closing);
+    return closing;
+  }
+}

@@ -1,0 +1,129 @@
+/** Requests about open files. */
+import { constants } from 'node:fs';
+import { errnoOf } from '../base/error.js';
+import type { FileSystem } from '../fs/file-system.js';
+import type { LockOwner } from '../fs/locks.js';
+import type { OpenFlags, Opening } from '../fs/opens.js';
+import type { OpenFile } from '../fs/state.js';
+import { type Lock, WHOLE_FILE } from '../nfs/client.js';
+import type { Kernel } from './kernel.js';
+import { F_UNLCK, F_WRLCK, FMODE_EXEC, FOPEN_KEEP_CACHE, LK_FLOCK } from './protocol.js';
+import { lockOut, openOut, writeOut } from './replies.js';
+import { type Handlers, nameAt, numberAt, type Reply, type Request } from './request.js';
+
+const { O_APPEND, O_DIRECT, O_EXCL, O_RDONLY, O_TRUNC, O_WRONLY } = constants;
+const O_ACCMODE = 3;
+const WRITE_IN_BYTES = 40;
+
+function openFlags(bits: number): OpenFlags {
+  const access = bits & O_ACCMODE;
+  return {
+    mode: access === O_RDONLY ? 'read' : access === O_WRONLY ? 'write' : 'both',
+    truncate: (bits & O_TRUNC) !== 0,
+    exclusive: (bits & O_EXCL) !== 0,
+    execute: (bits & FMODE_EXEC) !== 0,
+  };
+}
+
+function lockIn(body: Buffer): { owner: LockOwner; lock: Lock; unlock: boolean } {
+  const type = body.readUInt32LE(32);
+  return {
+    owner: { kind: body.readUInt32LE(40) & LK_FLOCK ? 'flock' : 'posix', id: body.readBigUInt64LE(8) },
+    lock: { first: body.readBigUInt64LE(16), last: body.readBigUInt64LE(24), exclusive: type === F_WRLCK },
+    unlock: type === F_UNLCK,
+  };
+}
+
+export function fileHandlers(fs: FileSystem, kernel: Kernel): Handlers {
+  const { state, opens, data, locks } = fs;
+  const fileIn = (body: Buffer): OpenFile => state.files.get(numberAt(body, 0));
+
+  function opened(request: Request, { id, keepPages }: Opening): Buffer {
+    const { undo } = request;
+    request.undo = (): void => {
+      undo?.();
+      void opens.close(id);
+    };
+    return openOut(id, keepPages ? FOPEN_KEEP_CACHE : 0);
+  }
+
+  async function setLock(request: Request, body: Buffer, block: boolean): Promise<Reply> {
+    const file = fileIn(body);
+    const { owner, lock, unlock } = lockIn(body);
+    if (unlock) {
+      await locks.unlock(file, owner, lock);
+    } else {
+      await locks.lock(request, file, owner, lock, block);
+      kernel.invalidateAttributes(file.inode);
+    }
+    return [];
+  }
+
+  return {
+    async OPEN(request, body) {
+      const { thread } = request;
+      const inode = state.inode(request.nodeId);
+      const mayRetry = thread !== 0 && !kernel.retrying.get(thread);
+      kernel.retrying.delete(thread);
+      try {
+        const opening = await opens.open(request, inode, openFlags(body.readUInt32LE(0)), mayRetry);
+        // The reply has no room for attributes.
+        kernel.invalidateAttributes(inode);
+        return [opened(request, opening)];
+      } catch (error) {
+        if (mayRetry && errnoOf(error) === 'ESTALE') kernel.retrying.set(thread, true);
+        throw error;
+      }
+    },
+
+    async CREATE(request, body) {
+      const place = { directory: state.inode(request.nodeId), name: nameAt(body, 16) };
+      const opening = await opens.create(
+        request,
+        place,
+        openFlags(body.readUInt32LE(0)),
+        body.readUInt32LE(4) & 0o7777,
+      );
+      return [kernel.entry(request, opening.inode), opened(request, opening)];
+    },
+
+    READ: (request, body) => data.read(request, fileIn(body), numberAt(body, 8), body.readUInt32LE(16)),
+
+    async WRITE(request, body) {
+      const [count, flags] = [body.readUInt32LE(16), body.readUInt32LE(32)];
+      const mode = { append: (flags & O_APPEND) !== 0, through: (flags & O_DIRECT) !== 0 };
+      const bytes = body.subarray(WRITE_IN_BYTES, WRITE_IN_BYTES + count);
+      await data.write(request, fileIn(body), numberAt(body, 8), bytes, mode);
+      return [writeOut(count)];
+    },
+
+    async FSYNC(_, body) {
+      await data.sync(fileIn(body));
+      return [];
+    },
+
+    async FLUSH(_, body) {
+      const file = fileIn(body);
+      const owner: LockOwner = { kind: 'posix', id: body.readBigUInt64LE(16) };
+      try {
+        await data.flush(file);
+      } finally {
+        await locks.unlock(file, owner, WHOLE_FILE);
+      }
+      return [];
+    },
+
+    // Nobody waits for this reply, and until it comes the request holds one of the few places for read-ahead.
+    RELEASE(_, body) {
+      void opens.close(numberAt(body, 0));
+      return [];
+    },
+
+    async GETLK(request, body) {
+      const { owner, lock } = lockIn(body);
+      return [lockOut(await locks.test(request, fileIn(body), owner, lock))];
+    },
+    SETLK: (request, body) => setLock(request, body, false),
+    SETLKW: (request, body) => setLock(request, body, true),
+  };
+}

@@ -1,0 +1,29 @@
+import { BoundedMap } from '../base/bounded-map.js';
+import type { Clock } from '../base/clock.js';
+import { threadStatus } from '../linux/threads.js';
+import type { Identity } from '../rpc/credentials.js';
+
+const GROUPS_VALID_MS = 1000;
+const CAPACITY = 4096;
+
+/** Requests carry no supplementary groups, so those come from /proc. Equal identities are one object. */
+export class Identities {
+  private readonly byThread = new BoundedMap<number, { identity: Identity; until: number }>(CAPACITY);
+  private readonly interned = new BoundedMap<string, Identity>(CAPACITY);
+
+  constructor(private readonly clock: Clock) {}
+
+  of(thread: number, uid: number, gid: number): Identity {
+    const now = this.clock.now();
+    const cached = this.byThread.get(thread);
+    if (cached && now < cached.until && cached.identity.uid === uid && cached.identity.gid === gid) {
+      return cached.identity;
+    }
+    const groups = threadStatus(thread)?.groups ?? [];
+    const key = `${uid}:${gid}:${groups.join()}`;
+    const identity = this.interned.get(key) ?? { uid, gid, groups };
+    this.interned.set(key, identity);
+    this.byThread.set(thread, { identity, until: now + GROUPS_VALID_MS });
+    return identity;
+  }
+}

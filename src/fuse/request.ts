@@ -1,0 +1,67 @@
+import { MooringError } from '../base/error.js';
+import type { Bytes, Caller } from '../nfs/client.js';
+import type { Identity } from '../rpc/credentials.js';
+import type { Identities } from './identities.js';
+import { IN_HEADER_BYTES, type Operation } from './protocol.js';
+
+/** One request from the kernel, and the caller behind it. */
+export class Request implements Caller {
+  readonly opcode: number;
+  readonly unique: bigint;
+  readonly nodeId: number;
+  /** 0 if the caller is outside our pid namespace, or is the kernel. */
+  readonly thread: number;
+  /** When the kernel said that the caller has a signal. */
+  interruptedAt: number | undefined;
+  /** Takes back what the reply would have handed to the kernel, if it cannot be delivered. */
+  undo: (() => void) | undefined;
+  private readonly uid: number;
+  private readonly gid: number;
+  private known: Identity | undefined;
+  private controller: AbortController | undefined;
+
+  constructor(
+    message: Buffer,
+    readonly arrivedAt: number,
+    private readonly identities: Identities,
+  ) {
+    this.opcode = message.readUInt32LE(4);
+    this.unique = message.readBigUInt64LE(8);
+    this.nodeId = numberAt(message, 16);
+    this.uid = message.readUInt32LE(24);
+    this.gid = message.readUInt32LE(28);
+    this.thread = message.readUInt32LE(32);
+  }
+
+  get identity(): Identity {
+    return (this.known ??= this.identities.of(this.thread, this.uid, this.gid));
+  }
+
+  get signal(): AbortSignal {
+    return (this.controller ??= new AbortController()).signal;
+  }
+
+  /** Ends what it waits for. A call that has been sent runs its course. */
+  abort(): void {
+    (this.controller ??= new AbortController()).abort(new MooringError('EINTR', 'interrupted'));
+  }
+}
+
+export type Reply = readonly Buffer[];
+
+/** `body` is overwritten when the handler first yields. */
+export type Handler = (request: Request, body: Buffer) => Reply | Promise<Reply>;
+export type Handlers = Partial<Record<Operation, Handler>>;
+
+export function bodyOf(message: Buffer): Buffer {
+  return message.subarray(IN_HEADER_BYTES);
+}
+
+/** A 64-bit field. One beyond 2^53 is rounded, and is past every limit that it is then checked against. */
+export function numberAt(body: Buffer, offset: number): number {
+  return body.readUInt32LE(offset) + body.readUInt32LE(offset + 4) * 2 ** 32;
+}
+
+export function nameAt(body: Buffer, offset: number): Bytes {
+  return body.toString('latin1', offset, body.indexOf(0, offset));
+}

@@ -1,0 +1,135 @@
+import { constants } from 'node:os';
+import type { Clock } from '../base/clock.js';
+import { type Errno, errnoOf, messageOf, MooringError } from '../base/error.js';
+import { deferred } from '../base/wait.js';
+import type { FileSystem } from '../fs/file-system.js';
+import type { Logger } from '../telemetry/log.js';
+import type { Device } from './device.js';
+import { fileHandlers } from './file-handlers.js';
+import { Identities } from './identities.js';
+import { type FuseSettings, initOut } from './init.js';
+import { inodeHandlers } from './inode-handlers.js';
+import { Kernel } from './kernel.js';
+import { nameHandlers } from './name-handlers.js';
+import { PendingRequests } from './pending.js';
+import { OPCODES, type Operation } from './protocol.js';
+import { bodyOf, type Handlers, numberAt, type Reply, Request } from './request.js';
+
+const OPERATIONS = new Map(Object.entries(OPCODES).map(([name, opcode]) => [opcode as number, name as Operation]));
+/** Troubles of the protocol or the connection, for which file I/O has only EIO. */
+const NOT_FOR_FILES: readonly Errno[] = ['EBADMSG', 'EPROTO', 'EPROTONOSUPPORT', 'EMSGSIZE', 'ENOTCONN', 'ECONNRESET'];
+
+/** Serves one file system to the kernel. */
+export class FuseSession {
+  private readonly greeting = deferred();
+  private readonly ending = deferred();
+  private readonly handlers: Handlers;
+  private readonly identities: Identities;
+  private readonly pending: PendingRequests;
+
+  constructor(
+    private readonly env: { readonly clock: Clock; readonly log: Logger },
+    private readonly device: Device,
+    private readonly fs: FileSystem,
+    private readonly settings: FuseSettings,
+  ) {
+    const kernel = new Kernel(fs, device);
+    this.handlers = { ...nameHandlers(fs, kernel), ...inodeHandlers(fs), ...fileHandlers(fs, kernel) };
+    this.identities = new Identities(env.clock);
+    this.pending = new PendingRequests(env.clock, (request) => this.answer(request, 'EINTR', []));
+  }
+
+  /** Resolves when the file system is unmounted, or we have stopped. */
+  get ended(): Promise<void> {
+    return this.ending.promise;
+  }
+
+  get requestsPending(): number {
+    return this.pending.size;
+  }
+
+  /** Resolves when the kernel and we have agreed on the protocol. */
+  start(): Promise<void> {
+    this.device.listen({ request: this.receive.bind(this), ended: this.stop.bind(this) });
+    return this.greeting.promise;
+  }
+
+  /** Requests that are still open fail when the descriptor is closed. */
+  stop(): void {
+    this.device.stop();
+    this.pending.abortAll();
+    this.greeting.reject(new MooringError('ENODEV', 'the mount ended before it began'));
+    this.ending.resolve();
+  }
+
+  private receive(message: Buffer): void {
+    const request = new Request(message, this.env.clock.now(), this.identities);
+    const body = bodyOf(message);
+    switch (request.opcode) {
+      case OPCODES.INIT:
+        this.greet(request, body);
+        break;
+      case OPCODES.INTERRUPT:
+        this.pending.interrupt(body.readBigUInt64LE(0));
+        break;
+      case OPCODES.FORGET:
+        this.forget(request.nodeId, numberAt(body, 0));
+        break;
+      case OPCODES.BATCH_FORGET:
+        for (let at = 8; at < body.length; at += 16) this.forget(numberAt(body, at), numberAt(body, at + 8));
+        break;
+      default:
+        void this.serve(request, body);
+    }
+  }
+
+  private greet({ unique }: Request, body: Buffer): void {
+    try {
+      this.device.send(unique, 0, [initOut(body, this.settings)]);
+      this.greeting.resolve();
+    } catch (error) {
+      this.greeting.reject(error);
+    }
+  }
+
+  private forget(nodeId: number, count: number): void {
+    const { state } = this.fs;
+    state.release(state.inode(nodeId), count);
+  }
+
+  private async serve(request: Request, body: Buffer): Promise<void> {
+    const operation = OPERATIONS.get(request.opcode);
+    const handler = operation && this.handlers[operation];
+    this.pending.add(request);
+    try {
+      // The kernel remembers ENOSYS, and from then on falls back or refuses by itself.
+      if (!handler) this.answer(request, 'ENOSYS', []);
+      else if (!this.answer(request, undefined, await handler(request, body))) request.undo?.();
+    } catch (error) {
+      request.undo?.();
+      this.answer(request, this.errnoFor(error, operation), []);
+    }
+  }
+
+  private errnoFor(error: unknown, operation: Operation | undefined): Errno {
+    if (!(error instanceof MooringError)) {
+      this.env.log.error({ operation, err: error }, 'a request failed unexpectedly');
+      return 'EIO';
+    }
+    const errno = errnoOf(error);
+    const shown = errno === 'ETIMEDOUT' ? this.settings.timeoutErrno : NOT_FOR_FILES.includes(errno) ? 'EIO' : errno;
+    if (shown === 'EIO') this.env.log.warn({ operation }, messageOf(error));
+    return shown;
+  }
+
+  private answer(request: Request, errno: Errno | undefined, reply: Reply): boolean {
+    if (!this.pending.remove(request)) return false;
+    const { log, clock } = this.env;
+    if (log.isLevelEnabled('trace')) {
+      const { opcode, nodeId, thread, arrivedAt } = request;
+      const tookMs = Number((clock.now() - arrivedAt).toFixed(2));
+      log.trace({ nodeId, thread, errno, tookMs }, OPERATIONS.get(opcode) ?? `opcode ${opcode}`);
+    }
+    return this.device.send(request.unique, errno ? -constants.errno[errno] : 0, reply);
+  }
+}

@@ -1,0 +1,85 @@
+/** The main thread's side of the worker threads that carry the data, so that gRPC and probes always answer. */
+import { Worker } from 'node:worker_threads';
+import { type Errno, MooringError } from '../base/error.js';
+import { type Deferred, deferred } from '../base/wait.js';
+import type { Logger } from '../telemetry/log.js';
+import type { MountHost } from './host.js';
+
+type Method = keyof MountHost;
+
+export interface Question {
+  readonly id: number;
+  readonly method: Method;
+  readonly args: unknown[];
+}
+
+export interface Answer {
+  readonly id: number;
+  readonly result?: unknown;
+  readonly failure?: { errno: Errno; message: string };
+}
+
+export class MountWorker {
+  /** How many mounts it has been given. */
+  load = 0;
+  private readonly thread: Worker;
+  private readonly asked = new Map<number, Deferred<unknown>>();
+  private lastId = 0;
+  private death: MooringError | undefined;
+
+  constructor(log: Logger) {
+    this.thread = new Worker(new URL('worker-main.js', import.meta.url), { workerData: log.level });
+    this.thread.on('message', ({ id, result, failure }: Answer) => {
+      const asked = this.asked.get(id);
+      this.asked.delete(id);
+      if (failure) asked?.reject(new MooringError(failure.errno, failure.message));
+      else asked?.resolve(result);
+    });
+    this.thread.on('error', (error) => {
+      log.error({ err: error }, 'a worker thread crashed; its mounts are dead, and their unsent writes are lost');
+    });
+    this.thread.on('exit', () => {
+      this.death = new MooringError('EIO', 'the thread that served the mount has crashed');
+      for (const asked of this.asked.values()) asked.reject(this.death);
+    });
+  }
+
+  get alive(): boolean {
+    return !this.death;
+  }
+
+  call<M extends Method>(method: M, ...args: Parameters<MountHost[M]>): Promise<Awaited<ReturnType<MountHost[M]>>> {
+    if (this.death) return Promise.reject(this.death);
+    const answer = deferred<unknown>();
+    const question: Question = { id: ++this.lastId, method, args };
+    this.asked.set(question.id, answer);
+    this.thread.postMessage(question);
+    return answer.promise as Promise<Awaited<ReturnType<MountHost[M]>>>;
+  }
+
+  async terminate(): Promise<void> {
+    await this.thread.terminate();
+  }
+}
+
+/** Threads are started as mounts need them, up to `size`, and then shared. */
+export class WorkerPool {
+  private started: MountWorker[] = [];
+
+  constructor(
+    private readonly log: Logger,
+    private readonly size: number,
+  ) {}
+
+  get workers(): readonly MountWorker[] {
+    return (this.started = this.started.filter((worker) => worker.alive));
+  }
+
+  leastLoaded(): MountWorker {
+    const [best] = this.workers.toSorted((a, b) => a.load - b.load);
+    if (best && (best.load === 0 || this.started.length >= this.size)) return best;
+    const worker = new MountWorker(this.log);
+    this.started.push(worker);
+    return worker;
+  }
+}

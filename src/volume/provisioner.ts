@@ -1,0 +1,140 @@
+/** The controller's work: volumes as directories of a share, reached through the client library. */
+import { errnoOf, inContext, messageOf, MooringError } from '../base/error.js';
+import { DEFAULTS } from '../mount/option-table.js';
+import { clientSettings, parseOptions } from '../mount/options.js';
+import { formatLocation } from '../nfs/location.js';
+import { ATTACH_LIMIT_MS, ClientPool } from '../nfs/pool.js';
+import type { Environment } from '../rpc/environment.js';
+import type { Claim } from './claims.js';
+import { Directory } from './directory.js';
+import { formatVolumeId, locationOf, type OnDelete, parseVolumeId, type Volume } from './id.js';
+import { createVolume, deleteVolume, volumeExists } from './lifecycle.js';
+import { parseClassParameters } from './parameters.js';
+
+/** Removing one large file can take a server this long. */
+const SILENCE_LIMIT_MS = 5 * ATTACH_LIMIT_MS;
+
+export interface Order {
+  readonly name: string;
+  readonly parameters: Readonly<Record<string, string>>;
+  readonly mountOptions: readonly string[];
+  /** Either may be 0, for no bound. */
+  readonly leastBytes: bigint;
+  readonly mostBytes: bigint;
+}
+
+export interface Provisioned extends Claim {
+  /** What a node needs in order to mount it. */
+  readonly attributes: Record<string, string>;
+}
+
+function connectionOptions(mountOptions: readonly string[]): string {
+  const { port, reservedPort, family, versions } = parseOptions(mountOptions).choices;
+  return [
+    port !== DEFAULTS.port && `port=${port}`,
+    !reservedPort && 'noresvport',
+    family === 6 && 'proto=tcp6',
+    versions.length === 1 && `vers=${versions.join()}`,
+  ]
+    .filter(Boolean)
+    .join();
+}
+
+/** `extraOptions` are mount options from a Secret. They are used for the call, and stored nowhere. */
+export class Provisioner {
+  private readonly pool: ClientPool;
+  /** The directories being worked on, each with a slash at its end. */
+  private readonly busy = new Set<string>();
+
+  constructor(
+    private readonly env: Environment,
+    private readonly defaultOnDelete: OnDelete,
+  ) {
+    this.pool = new ClientPool(env);
+  }
+
+  async create(order: Order, extraOptions: string): Promise<Provisioned> {
+    const { name, leastBytes, mostBytes } = order;
+    const { share, subDir, onDelete = this.defaultOnDelete, ownership } = parseClassParameters(name, order.parameters);
+    const volume: Volume = { share, subDir, name, onDelete, options: connectionOptions(order.mountOptions) };
+    const wanted = { id: formatVolumeId(volume), capacityBytes: leastBytes || mostBytes };
+    const accept = ({ id, capacityBytes }: Claim): void => {
+      if (id !== wanted.id || capacityBytes < leastBytes || (mostBytes > 0n && capacityBytes > mostBytes)) {
+        throw new MooringError('EEXIST', 'a volume of this name exists, with another size or other parameters');
+      }
+    };
+    const claim = await this.alone(volume, extraOptions, (root) =>
+      createVolume(root, volume, wanted, ownership, accept),
+    );
+    this.env.log.info({ directory: formatLocation(locationOf(volume)) }, `volume ${name} is ready`);
+    return {
+      ...claim,
+      attributes: { server: share.host, share: `/${share.path.join('/')}`, subDir: subDir.join('/') },
+    };
+  }
+
+  async delete(id: string, extraOptions: string): Promise<void> {
+    const volume = parseVolumeId(id);
+    if (!volume) {
+      this.env.log.warn({ volume: id }, 'nothing is deleted for a volume that this driver did not create');
+      return;
+    }
+    const outcome = await this.alone(volume, extraOptions, (root) => deleteVolume(root, volume));
+    this.env.log.info(
+      { directory: formatLocation(locationOf(volume)) },
+      `volume ${volume.name}: its directory is ${outcome}`,
+    );
+  }
+
+  async exists(id: string, extraOptions: string): Promise<boolean> {
+    const volume = parseVolumeId(id);
+    return volume !== undefined && this.onShare(volume, extraOptions, (root) => volumeExists(root, volume));
+  }
+
+  /** Refuses while a call is at work on the same directory, or on one above or below it. */
+  private async alone<T>(volume: Volume, extraOptions: string, work: (root: Directory) => Promise<T>): Promise<T> {
+    const path = `${formatLocation(locationOf(volume))}/`;
+    if ([...this.busy].some((other) => other.startsWith(path) || path.startsWith(other))) {
+      throw new MooringError('EALREADY', 'another call is at work on this volume');
+    }
+    this.busy.add(path);
+    try {
+      return await this.onShare(volume, extraOptions, work);
+    } finally {
+      this.busy.delete(path);
+    }
+  }
+
+  private async onShare<T>(volume: Volume, extraOptions: string, work: (root: Directory) => Promise<T>): Promise<T> {
+    const { choices } = parseOptions([volume.options, extraOptions]);
+    // Never hard: the caller retries, and should hear why.
+    const settings = { ...clientSettings(volume.share.host, choices), giveUpAfterMs: SILENCE_LIMIT_MS };
+    const attachment = await this.pool.attach({}, volume.share, settings).catch((error: unknown) => {
+      // A share that is missing today says nothing of whether the volume exists.
+      throw errnoOf(error) === 'ENOENT' ? new MooringError('ENXIO', messageOf(error), error) : error;
+    });
+    try {
+      return await work(new Directory(attachment.client, attachment.share));
+    } catch (error) {
+      throw inContext(formatLocation(locationOf(volume)), explained(error));
+    } finally {
+      await attachment.release();
+    }
+  }
+}
+
+function explained(error: unknown): unknown {
+  switch (errnoOf(error)) {
+    case 'EACCES':
+      return new MooringError(
+        'EACCES',
+        `${messageOf(error)}; root, or whoever it is squashed to, must be able to write to the share`,
+      );
+    // A call for a neighbour has pruned a parent that we were about to use.
+    case 'ENOENT':
+    case 'ESTALE':
+      return new MooringError('EALREADY', `a directory went away during the call: ${messageOf(error)}`);
+    default:
+      return error;
+  }
+}
