@@ -17,7 +17,9 @@ const MAX_INT64 = 2n ** 63n - 1n;
 const READERS_ONLY = [Mode.SINGLE_NODE_READER_ONLY, Mode.MULTI_NODE_READER_ONLY];
 
 function stagingOf({ volumeId, stagingTargetPath, volumeCapability, volumeContext }: z.infer<typeof STAGE>): Staging {
-  const mountOptions = volumeCapability.mount?.mountFlags ?? [];
+  const { mount, accessMode } = volumeCapability;
+  // The file system itself, since a container runtime makes a read-only bind mount of a writable one writable again.
+  const mountOptions = [...(mount?.mountFlags ?? []), ...(READERS_ONLY.includes(accessMode.mode) ? ['ro'] : [])];
   return { volumeId, stagingPath: stagingTargetPath, attributes: volumeContext, mountOptions };
 }
 
@@ -53,7 +55,7 @@ export function nodeService(stager: Stager, nodeId: string, log: Logger): NodeSe
       await stager.publish({
         ...stagingOf(request),
         targetPath: request.targetPath,
-        readOnly: request.readonly || READERS_ONLY.includes(mode),
+        readOnly: request.readonly,
         exclusive: mode === Mode.SINGLE_NODE_SINGLE_WRITER,
       });
       return {};

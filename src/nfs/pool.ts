@@ -33,12 +33,13 @@ interface Entry {
 function cure(error: unknown, client: NfsClient, { endpoint }: ClientSettings): string {
   const address = client.status().source?.replace(/:\d+$/, '');
   if (address === undefined) return '';
+  const us = address + (endpoint.reservedPort ? '' : ' from a port above 1023 (noresvport)');
   switch (errnoOf(error)) {
     case 'ENOENT':
-      return `; check that the path exists and is exported to ${address}`;
+      return `; check that the path exists and is exported to ${us}`;
     case 'EACCES':
     case 'EPERM':
-      return `; check that the export admits ${address}${endpoint.reservedPort ? '' : ' from a port above 1023 (noresvport)'}`;
+      return `; check that the export admits ${us}`;
     case 'EBADMSG':
     case 'ECONNRESET':
       return `; check that port ${endpoint.port} is an NFS server's`;

@@ -125,6 +125,12 @@ export function parseClassParameters(volumeName: string, given: Readonly<Record<
   };
 }
 
+/** The slashes at the ends keep spaces there from being trimmed away. */
+export function attributesOf({ share, subDir }: Pick<ClassParameters, 'share' | 'subDir'>): Record<string, string> {
+  const exact = (path: string): string => (path === path.trim() ? path : `/${path}/`);
+  return { server: share.host, share: exact(`/${share.path.join('/')}`), subDir: exact(subDir.join('/')) };
+}
+
 /** Unknown keys are ignored, as other tools add some. A near miss of `subDir` is not: it would expose the share. */
 export function parseVolumeAttributes(given: Readonly<Record<string, string>>): VolumeAttributes {
   for (const typed of Object.keys(given)) {

@@ -9,7 +9,7 @@ import type { Claim } from './claims.js';
 import { Directory } from './directory.js';
 import { formatVolumeId, locationOf, type OnDelete, parseVolumeId, type Volume } from './id.js';
 import { createVolume, deleteVolume, volumeExists } from './lifecycle.js';
-import { parseClassParameters } from './parameters.js';
+import { attributesOf, parseClassParameters } from './parameters.js';
 
 /** Removing one large file can take a server this long. */
 const SILENCE_LIMIT_MS = 5 * ATTACH_LIMIT_MS;
@@ -69,7 +69,7 @@ export class Provisioner {
     this.env.log.info({ directory: formatLocation(locationOf(volume)) }, `volume ${name} is ready`);
     return {
       ...claim,
-      attributes: { server: share.host, share: `/${share.path.join('/')}`, subDir: subDir.join('/') },
+      attributes: attributesOf(volume),
     };
   }
 

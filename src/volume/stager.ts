@@ -154,7 +154,7 @@ export class Stager {
 
 function specOf({ attributes, mountOptions }: Staging): { spec: MountSpec; notes: readonly string[] } {
   const { location, mode, mountOptions: more } = parseVolumeAttributes(attributes);
-  const { choices, notes } = parseOptions([...mountOptions, more]);
+  const { choices, notes } = parseOptions([more, ...mountOptions]);
   return { spec: { location, choices, mode }, notes };
 }
 

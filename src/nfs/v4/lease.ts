@@ -13,6 +13,7 @@ import { statusOf } from './status.js';
 const MINOR_VERSIONS: Record<Version, number> = { '4.1': 1, '4.2': 2 };
 /** Until the server has said how long its lease is. */
 const ASSUMED_LEASE_MS = 10_000;
+const LONGEST_LEASE_MS = 600_000;
 const FAREWELL_MS = 2000;
 
 /** We offer no callbacks, but the call has no way to say so. */
@@ -61,7 +62,7 @@ export class Lease {
   }
 
   setPeriod(periodMs: number): void {
-    this.periodMs = Math.max(periodMs, 1000);
+    this.periodMs = Math.min(Math.max(periodMs, 1000), LONGEST_LEASE_MS);
     this.scheduleRenewal();
   }
 

@@ -1,0 +1,89 @@
+{{- define "mooring.name" -}}
+{{ ternary .Release.Name (printf "%s-mooring" .Release.Name) (contains "mooring" .Release.Name) | trunc 40 | trimSuffix "-" }}
+{{- end }}
+
+{{/* These take (list $ COMPONENT). */}}
+{{- define "mooring.selector" -}}
+app.kubernetes.io/name: mooring
+app.kubernetes.io/instance: {{ (first .).Release.Name | quote }}
+app.kubernetes.io/component: {{ last . }}
+{{- end }}
+
+{{- define "mooring.metadata" -}}
+name: {{ include "mooring.name" (first .) }}-{{ last . }}
+labels:
+  {{- include "mooring.selector" . | nindent 2 }}
+{{- end }}
+
+{{- define "mooring.namespaced" -}}
+{{ include "mooring.metadata" . }}
+namespace: {{ (first .).Release.Namespace | quote }}
+{{- end }}
+
+{{- define "mooring.placement" -}}
+{{- $values := index (first .).Values (last .) -}}
+serviceAccountName: {{ include "mooring.name" (first .) }}-{{ last . }}
+enableServiceLinks: false
+nodeSelector:
+  {{- merge (deepCopy ($values.nodeSelector | default dict)) (dict "kubernetes.io/os" "linux") | toYaml | nindent 2 }}
+{{- range $key := list "priorityClassName" "tolerations" "affinity" }}
+{{- with index $values $key }}
+{{ dict $key . | toYaml }}
+{{- end }}
+{{- end }}
+{{- with (first .).Values.imagePullSecrets }}
+{{ dict "imagePullSecrets" . | toYaml }}
+{{- end }}
+{{- end }}
+
+{{- define "mooring.image" -}}
+{{- $tag := .Values.image.tag | default .Chart.AppVersion -}}
+image: {{ printf "%s:%v" .Values.image.repository (ternary (int64 $tag) $tag (kindIs "float64" $tag)) | quote }}
+imagePullPolicy: {{ .Values.image.pullPolicy }}
+terminationMessagePolicy: FallbackToLogsOnError
+{{- end }}
+
+{{/* Takes the part of httpGet that says where. Liveness is patient: a needless restart costs more than a late one. */}}
+{{- define "mooring.probes" -}}
+livenessProbe:
+  httpGet: {{ merge (dict "path" "/healthz") . | toJson }}
+  periodSeconds: 30
+  timeoutSeconds: 15
+  failureThreshold: 6
+readinessProbe:
+  httpGet: {{ merge (dict "path" "/readyz") . | toJson }}
+  periodSeconds: 5
+  timeoutSeconds: 5
+{{- end }}
+
+{{/* Takes the capabilities to keep. */}}
+{{- define "mooring.confined" -}}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+    {{- with . }}
+    add: {{ toJson . }}
+    {{- end }}
+{{- end }}
+
+{{/* Binds a component's ClusterRole and Role to its ServiceAccount. */}}
+{{- define "mooring.bindings" -}}
+{{- $name := printf "%s-%s" (include "mooring.name" (first .)) (last .) -}}
+{{- range $kind, $metadata := dict "ClusterRole" "mooring.metadata" "Role" "mooring.namespaced" }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ $kind }}Binding
+metadata:
+  {{- include $metadata $ | nindent 2 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: {{ $kind }}
+  name: {{ $name }}
+subjects:
+  - kind: ServiceAccount
+    name: {{ $name }}
+    namespace: {{ (first $).Release.Namespace | quote }}
+{{- end }}
+{{- end }}

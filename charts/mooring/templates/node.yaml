@@ -1,0 +1,70 @@
+{{- $component := list . "node" -}}
+{{- $values := .Values.node -}}
+{{- $kubelet := clean .Values.kubeletDir -}}
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  {{- include "mooring.namespaced" $component | nindent 2 }}
+automountServiceAccountToken: false
+---
+apiVersion: apps/v1
+kind: DaemonSet
+metadata:
+  {{- include "mooring.namespaced" $component | nindent 2 }}
+spec:
+  updateStrategy: {{ toJson $values.updateStrategy }}
+  selector:
+    matchLabels:
+      {{- include "mooring.selector" $component | nindent 6 }}
+  template:
+    metadata:
+      labels:
+        {{- include "mooring.selector" $component | nindent 8 }}
+    spec:
+      {{- include "mooring.placement" $component | nindent 6 }}
+      # Servers see the node's address, and mounts do not depend on the pod network.
+      hostNetwork: true
+      dnsPolicy: ClusterFirstWithHostNet
+      # A caller's groups and pending signals are read from /proc.
+      hostPID: true
+      # Time to write back what is buffered.
+      terminationGracePeriodSeconds: 120
+      containers:
+        - name: mooring
+          {{- include "mooring.image" . | nindent 10 }}
+          args:
+            - node
+            - {{ printf "--endpoint=unix://%s/plugins/%s/csi.sock" $kubelet .Values.driver.name | quote }}
+            - {{ printf "--registration-dir=%s/plugins_registry" $kubelet | quote }}
+            - --node-id=$(NODE_NAME)
+            - --driver-name={{ .Values.driver.name }}
+            - --health-address=127.0.0.1:{{ int $values.healthPort }}
+            - --log-level={{ .Values.logLevel }}
+          env:
+            - name: NODE_NAME
+              valueFrom:
+                fieldRef:
+                  fieldPath: spec.nodeName
+          {{- include "mooring.probes" (dict "host" "127.0.0.1" "port" (int $values.healthPort)) | nindent 10 }}
+          # Kubernetes lets mounts propagate to the node only from a privileged container.
+          securityContext:
+            privileged: true
+            runAsUser: 0
+            runAsGroup: 0
+            readOnlyRootFilesystem: true
+          resources: {{ toJson $values.resources }}
+          volumeMounts:
+            - name: kubelet
+              mountPath: {{ quote $kubelet }}
+              mountPropagation: Bidirectional
+            - name: state
+              mountPath: /run/mooring
+      volumes:
+        - name: kubelet
+          hostPath:
+            path: {{ quote $kubelet }}
+            type: Directory
+        - name: state
+          hostPath:
+            path: /run/mooring/{{ .Values.driver.name }}
+            type: DirectoryOrCreate

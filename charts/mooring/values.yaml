@@ -1,0 +1,65 @@
+image:
+  # No image is published. Build the Dockerfile, push the result, and name it here.
+  repository: mooring
+  # Empty means the chart's appVersion.
+  tag: ''
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+driver:
+  # What StorageClasses and PersistentVolumes call the driver. It cannot change once volumes exist.
+  name: nfs.mooring.dev
+  # File lets kubelet apply a pod's fsGroup to a volume. None suits exports that squash root.
+  fsGroupPolicy: File
+
+# Kubelet's root directory: /var/lib/k0s/kubelet on k0s, /var/snap/microk8s/common/var/lib/kubelet on MicroK8s.
+kubeletDir: /var/lib/kubelet
+
+# trace, debug, info, warn, error or silent.
+logLevel: info
+
+controller:
+  # One is the leader, and the others stand by.
+  replicas: 1
+  # For classes with no onDelete parameter: delete, retain or archive.
+  defaultOnDelete: delete
+  # Turn this on if exports admit only the nodes' addresses and the pod network does not masquerade.
+  hostNetwork: false
+  healthPort: 29662
+  # The Secrets in the release's namespace that classes name as their provisioner secret. No others can be read.
+  secretNames: []
+  resources:
+    requests: { cpu: 10m, memory: 96Mi }
+    limits: { memory: 512Mi }
+  provisioner:
+    image: registry.k8s.io/sig-storage/csi-provisioner:v6.3.0
+    resources:
+      requests: { cpu: 10m, memory: 32Mi }
+  priorityClassName: system-cluster-critical
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+
+node:
+  # On each node's loopback address.
+  healthPort: 29663
+  # Replacing a node's plugin ends the mounts on that node, so by default it waits until you delete its pod.
+  updateStrategy:
+    type: OnDelete
+  # No memory limit, for the same reason.
+  resources:
+    requests: { cpu: 50m, memory: 192Mi }
+  priorityClassName: system-node-critical
+  nodeSelector: {}
+  tolerations:
+    - operator: Exists
+  affinity: {}
+
+# Classes for servers that you have. For example:
+#   - name: nas
+#     parameters: { server: nas.example.com, share: /export/kubernetes }
+#     mountOptions: [noatime]
+#     reclaimPolicy: Delete
+#     volumeBindingMode: Immediate
+#     annotations: { storageclass.kubernetes.io/is-default-class: 'true' }
+storageClasses: []

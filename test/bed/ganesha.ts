@@ -1,0 +1,89 @@
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { mountedDisk, newHost, scratch } from './places.js';
+import { sh, start, until } from './processes.js';
+
+export const LEASE_SECONDS = 10;
+
+function configuration(directory, exports) {
+  const blocks = exports.map(
+    ({ path, pseudo, settings = 'Access_Type = RW; Squash = none;' }, index) => `
+      EXPORT {
+        Export_Id = ${index + 1}; Path = "${path}"; Pseudo = "${pseudo}"; SecType = sys; Attr_Expiration_Time = 0;
+        ${settings}
+        FSAL { Name = VFS; }
+      }`,
+  );
+  return `
+    NFS_CORE_PARAM { Protocols = 4; Enable_NLM = false; Enable_RQUOTA = false; Enable_UDP = false; }
+    NFSV4 {
+      Lease_Lifetime = ${LEASE_SECONDS}; Grace_Period = ${LEASE_SECONDS}; RecoveryRoot = "${directory}/recovery";
+      Only_Numeric_Owners = true;
+    }
+    # Tests change exported directories directly, so listings are not cached.
+    MDCACHE { Dir_Chunk = 0; }
+    ${blocks.join('')}
+  `;
+}
+
+/** Runs NFS-Ganesha with its files in `directory`. `enter` leads into its network namespace. */
+export async function runGanesha(directory, exports, enter = []) {
+  const [conf, log] = [join(directory, 'ganesha.conf'), join(directory, 'ganesha.log')];
+  mkdirSync(join(directory, 'recovery'), { recursive: true });
+  writeFileSync(conf, configuration(directory, exports));
+  writeFileSync(log, '');
+  const script =
+    'mount -t tmpfs run /run; mkdir /run/ganesha; exec ganesha.nfsd -F -f "$1" -L "$2" -p /run/ganesha/pid';
+  const server = start([
+    ...enter,
+    'setpriv',
+    '--pdeathsig=KILL',
+    'unshare',
+    '--mount',
+    'sh',
+    '-ec',
+    script,
+    'sh',
+    conf,
+    log,
+  ]);
+  const logged = (text) => readFileSync(log, 'utf8').includes(text);
+  await until(() => logged('NFS SERVER INITIALIZED') || !server.running, 'NFS-Ganesha');
+  if (!server.running || logged('CONFIG :CRIT')) {
+    await server.stop('SIGKILL');
+    throw new Error(`NFS-Ganesha did not start:\n${server.stderr}${readFileSync(log, 'utf8')}`);
+  }
+  return server;
+}
+
+/** The exports that every test server has, each a directory of that name. */
+const EXPORTS = {
+  data: undefined,
+  squashed: 'Access_Type = RW; Squash = root; Anonymous_Uid = 65534; Anonymous_Gid = 65534;',
+  anonymous: 'Access_Type = RW; Squash = all; Anonymous_Uid = 65534; Anonymous_Gid = 65534;',
+  readonly: 'Access_Type = RO; Squash = none;',
+  denied: 'Access_Type = None; CLIENT { Clients = 192.0.2.1; Access_Type = RW; }',
+  reserved: 'Access_Type = RW; Squash = none; PrivilegedPort = true;',
+};
+
+export async function startGanesha({ size = '16G' } = {}) {
+  const [host, disk, directory] = [await newHost(), await mountedDisk(size), scratch('ganesha')];
+  const exports = Object.entries(EXPORTS).map(([name, settings]) => ({
+    path: join(disk, name),
+    pseudo: `/${name}`,
+    settings,
+  }));
+  for (const { path } of exports) mkdirSync(path);
+  await sh(disk, 'chmod 777 *');
+  let server = await runGanesha(directory, exports, host.enter);
+  return {
+    ...host,
+    directory,
+    /** Where the exports lie. */
+    disk,
+    stop: () => server.stop('SIGKILL'),
+    async start() {
+      server = await runGanesha(directory, exports, host.enter);
+    },
+  };
+}

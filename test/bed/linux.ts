@@ -1,0 +1,101 @@
+/** A real Linux kernel, as a process (user-mode Linux), on this machine's own files. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { LEASE_SECONDS } from './ganesha.js';
+import { configure, diskImage, scratch, subnet } from './places.js';
+import { sh, start } from './processes.js';
+
+const READY = 'the guest is ready';
+
+async function cable() {
+  const network = subnet();
+  await sh('/', `ip tuntap add ${network.link} mode tap; ${configure(network.link, network.near)}`);
+  return network;
+}
+
+async function boot({ link, near, far }, script, ...more) {
+  const directory = scratch('linux');
+  const init = join(directory, 'init');
+  const text = `#!/bin/sh -e
+    export PATH=/usr/sbin:/usr/bin:/sbin:/bin
+    mount -t proc proc /proc
+    mount -t sysfs sys /sys
+    for dir in /run /mnt /var/lib/nfs; do mount -t tmpfs tmpfs $dir; done
+    mkdir -p /run/mod/lib
+    ln -s /usr/lib/uml/modules /run/mod/lib/modules
+    modprobe -d /run/mod -a nfsd nfsv3 nfsv4 ext4 fuse
+    ip link set lo up
+    ip link set vec0 address 02:00:00:00:00:02
+    ip addr add ${far.address}/24 dev vec0
+    ip link set vec0 up
+    ip route add default via ${near.address}
+    ${script}
+    echo ${READY}
+    exec sleep infinity
+  `;
+  writeFileSync(init, text, { mode: 0o755 });
+  const kernel = ['linux.uml', 'mem=512M', 'rootfstype=hostfs', 'root=/dev/root', 'ro', 'quiet', `init=${init}`];
+  const devices = [
+    `vec0:transport=tap,ifname=${link},depth=128,gro=1`,
+    'con=null',
+    'con0=null,fd:1',
+    `uml_dir=${directory}`,
+  ];
+  // Its memory is a file in $TMPDIR, and its many processes end with their pid namespace.
+  const launch = `mount -t tmpfs -o size=1g memory /dev/shm; TMPDIR=/dev/shm "$@"`;
+  const guest = start([
+    'unshare',
+    '--mount',
+    '--pid',
+    '--fork',
+    '--kill-child',
+    'sh',
+    '-ec',
+    launch,
+    'sh',
+    ...kernel,
+    ...devices,
+    ...more,
+  ]);
+  await guest.says(READY, 120_000);
+  return guest;
+}
+
+/** The Linux NFS server, with the same exports as NFS-Ganesha. Stopping it is a power cut. */
+export async function startLinuxServer({ size = '16G' } = {}) {
+  const [network, image] = [await cable(), await diskImage(size)];
+  // The server looks for another export only at a mount point.
+  const share = (name, options, clients = '*') => `
+    mkdir -p -m 777 /mnt/${name}
+    mount --bind /mnt/${name} /mnt/${name}
+    exportfs -o no_subtree_check,${options} '${clients}:/${name}'`;
+  const script = `
+    mount /dev/ubda /mnt
+    mkdir -p /run/rpcbind /mnt/.recovery /var/lib/nfs/v4recovery
+    mount --bind /mnt/.recovery /var/lib/nfs/v4recovery
+    touch /var/lib/nfs/etab
+    mount -t nfsd nfsd /proc/fs/nfsd
+    rpcbind
+    printf '[exports]\\nrootdir=/mnt\\n' >/run/nfs.conf
+    mount --bind /run/nfs.conf /etc/nfs.conf
+    ${share('data', 'rw,insecure,no_root_squash,fsid=1')}
+    ${share('squashed', 'rw,insecure,root_squash,fsid=2')}
+    ${share('anonymous', 'rw,insecure,all_squash,fsid=3')}
+    ${share('readonly', 'ro,insecure,no_root_squash,fsid=4')}
+    ${share('denied', 'rw,fsid=5', '192.0.2.1')}
+    ${share('reserved', 'rw,secure,no_root_squash,fsid=6')}
+    sync
+    rpc.mountd
+    rpc.nfsd -G ${LEASE_SECONDS} -L ${LEASE_SECONDS} 8
+  `;
+  let guest = await boot(network, script, `ubd0=${image}`);
+  return {
+    address: network.far.address,
+    ourAddress: network.near.address,
+    link: network.link,
+    stop: () => guest.stop('SIGKILL'),
+    async start() {
+      guest = await boot(network, script, `ubd0=${image}`);
+    },
+  };
+}

@@ -1,0 +1,86 @@
+/** Directories, disks and networks inside the sandbox. They go when it does. */
+import { chmodSync, mkdirSync, mkdtempSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { run, sh } from './processes.js';
+
+export const REPOSITORY = fileURLToPath(new URL('../..', import.meta.url));
+
+export function bed() {
+  if (!process.env.BED) throw new Error('these tests need their sandbox; run them with `npm test`');
+  return process.env.BED;
+}
+
+export function scratch(name = 'dir') {
+  const path = mkdtempSync(join(bed(), `${name}-`));
+  chmodSync(path, 0o755);
+  return path;
+}
+
+/** A sparse file that holds an empty ext4. */
+export async function diskImage(size) {
+  const image = join(scratch('disk'), 'image');
+  await run([
+    'mkfs.ext4',
+    '-q',
+    '-m',
+    '0',
+    '-E',
+    'lazy_itable_init=1,lazy_journal_init=1',
+    '-J',
+    'size=4',
+    image,
+    size,
+  ]);
+  return image;
+}
+
+export async function mountedDisk(size, path = scratch('ext4')) {
+  await run(['mount', '-o', 'loop,noinit_itable', await diskImage(size), path]);
+  await sh(path, 'rmdir lost+found');
+  return path;
+}
+
+/** A number that no other test of this run has. */
+function unique() {
+  for (let number = 1; ; number++) {
+    try {
+      mkdirSync(join(bed(), `network-${number}`));
+      return number;
+    } catch (error) {
+      if (error.code !== 'EEXIST') throw error;
+    }
+  }
+}
+
+export function subnet() {
+  const number = unique();
+  const ends = (last) => ({ address: `10.66.${number}.${last}`, address6: `fd66:${number}::${last}` });
+  return { link: `bed${number}`, near: ends(1), far: ends(2) };
+}
+
+export function configure(link, { address, address6 }) {
+  return `ip addr add ${address}/24 dev ${link}; ip addr add ${address6}/64 dev ${link} nodad; ip link set ${link} up`;
+}
+
+/** Another machine, as far as the network goes: a namespace at the end of a cable. */
+export async function newHost() {
+  const { link, near, far } = subnet();
+  const namespace = join(scratch('net'), 'namespace');
+  const enter = ['nsenter', `--net=${namespace}`];
+  await sh('/', `touch "$1"; unshare --net="$1" ip link set lo up`, namespace);
+  await sh('/', `ip link add ${link} type veth peer eth0 netns "$1"; ${configure(link, near)}`, namespace);
+  await run([...enter, 'sh', '-ec', `${configure('eth0', far)}; ip route add default via ${near.address}`]);
+  return { ...far, link, namespace, enter, ourAddress: near.address };
+}
+
+/** Drops every packet to and from an address, until the returned function is called. */
+export async function cutOff(address) {
+  const table = `cut_${address.replaceAll('.', '_')}`;
+  const rules = `table ip ${table} {
+    chain out { type filter hook postrouting priority 0; ip daddr ${address} drop; }
+    chain in { type filter hook prerouting priority 0; ip saddr ${address} drop; }
+  }`;
+  await run(['nft', '-f', '-'], { input: rules });
+  return () => run(['nft', 'delete', 'table', 'ip', table]);
+}

@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { parse, parseAllDocuments } from 'yaml';
+import { CHART, program } from '../bed/cluster.js';
+import { REPOSITORY } from '../bed/places.js';
+import { run } from '../bed/processes.js';
+
+const read = (path) => readFileSync(`${REPOSITORY}/${path}`, 'utf8');
+const render = (values) =>
+  run([program('helm'), 'template', 'mooring', CHART, '--namespace', 'kube-system', '--include-crds', '-f', '-'], {
+    input: JSON.stringify(values),
+  });
+
+async function rendered(values, kind, name) {
+  const objects = parseAllDocuments(await render(values)).map((document) => document.toJS());
+  return objects.find((object) => object?.kind === kind && object.metadata.name === name);
+}
+
+test('the plain manifests are the rendered chart (npm run manifests)', async () => {
+  expect(read('manifests/mooring.yaml')).toBe(await render({}));
+});
+
+test("the chart carries the package's version", () => {
+  expect(parse(read('charts/mooring/Chart.yaml')).appVersion).toBe(JSON.parse(read('package.json')).version);
+});
+
+test.each([
+  [{ kubeletDirr: '/x' }, 'kubeletDirr'],
+  [{ kubeletDir: 'relative' }, 'kubeletDir'],
+  [{ storageClasses: [{ name: 'a', parameters: { mountPermissions: 511 } }] }, 'mountPermissions'],
+])('the schema refuses %j', async (values, field) => {
+  await expect(render(values)).rejects.toThrow(new RegExp(`schema[^]*${field}`));
+});
+
+test('kubeletDir reaches every path', async () => {
+  const { spec } = await rendered({ kubeletDir: '/var/lib/k0s/kubelet/' }, 'DaemonSet', 'mooring-node');
+  expect(JSON.stringify(spec)).not.toMatch('/var/lib/kubelet');
+  expect(spec.template.spec.containers[0].args).toContain('--registration-dir=/var/lib/k0s/kubelet/plugins_registry');
+});
+
+test("a class's text stays text", async () => {
+  const parameters = { server: 'nas', share: '/a: "b"\n{{ c }} #d', subDir: '${pvc.metadata.name}' };
+  expect((await rendered({ storageClasses: [{ name: 'odd', parameters }] }, 'StorageClass', 'odd')).parameters).toEqual(
+    parameters,
+  );
+});
