@@ -1,5 +1,5 @@
 /*
- * The part of NFS versions 4.1 and 4.2 that Mooring speaks, with the names and numbers of RFC 8881 and RFC 7863.
+ * The part of NFS versions 4.1 and 4.2 that Mooring speaks, with the names and numbers of RFC 8881, 7863 and 8276.
  *
  * So that one accessor can serve every operation, each result calls its discriminant `status` and its successful arm
  * `ok`, and results of one shape share a type. Neither changes a byte on the wire.
@@ -243,6 +243,46 @@ union WRITE4res switch (nfsstat4 status) { case NFS4_OK: WRITE4resok ok; default
 struct COMMIT4args { unsigned hyper offset; unsigned int count; };
 union COMMIT4res switch (nfsstat4 status) { case NFS4_OK: verifier4 ok; default: void; };
 
+/* Sparse files and copying on the server (RFC 7862). ALLOCATE's arguments serve DEALLOCATE too. */
+struct ALLOCATE4args { stateid4 stateid; unsigned hyper offset; unsigned hyper length; };
+enum data_content4 { NFS4_CONTENT_DATA = 0, NFS4_CONTENT_HOLE = 1 };
+struct SEEK4args { stateid4 stateid; unsigned hyper offset; data_content4 what; };
+struct seek_res4 { bool eof; unsigned hyper offset; };
+union SEEK4res switch (nfsstat4 status) { case NFS4_OK: seek_res4 ok; default: void; };
+struct CLONE4args {
+  stateid4 src_stateid;
+  stateid4 dst_stateid;
+  unsigned hyper src_offset;
+  unsigned hyper dst_offset;
+  unsigned hyper count;
+};
+/* It begins with the same fields as a clone. We name no other server, so the list of those is its length, 0. */
+struct COPY4args { CLONE4args range; bool consecutive; bool synchronous; unsigned int source_servers; };
+struct copy_requirements4 { bool consecutive; bool synchronous; };
+struct COPY4resok {
+  stateid4 callback_id<1>;
+  unsigned hyper count;
+  stable_how4 committed;
+  verifier4 writeverf;
+  copy_requirements4 requirements;
+};
+union COPY4res switch (nfsstat4 status) {
+  case NFS4_OK: COPY4resok ok;
+  case NFS4ERR_OFFLOAD_NO_REQS: copy_requirements4 requirements;
+  default: void;
+};
+
+/* Extended attributes (RFC 8276). */
+const MAX_XATTR_BYTES = 65536;
+typedef opaque xattrvalue4<MAX_XATTR_BYTES>;
+struct xattrname4args { component4 name; };
+union GETXATTR4res switch (nfsstat4 status) { case NFS4_OK: xattrvalue4 ok; default: void; };
+enum setxattr_option4 { SETXATTR4_EITHER = 0, SETXATTR4_CREATE = 1, SETXATTR4_REPLACE = 2 };
+struct SETXATTR4args { setxattr_option4 option; component4 name; xattrvalue4 value; };
+struct LISTXATTRS4args { unsigned hyper cookie; unsigned int maxcount; };
+struct LISTXATTRS4resok { unsigned hyper cookie; component4 names<>; bool eof; };
+union LISTXATTRS4res switch (nfsstat4 status) { case NFS4_OK: LISTXATTRS4resok ok; default: void; };
+
 /* Byte-range locks. */
 
 enum nfs_lock_type4 { READ_LT = 1, WRITE_LT = 2, READW_LT = 3, WRITEW_LT = 4 };
@@ -363,7 +403,9 @@ enum nfs_opnum4 {
   OP_LOCK = 12, OP_LOCKT = 13, OP_LOCKU = 14, OP_LOOKUP = 15, OP_OPEN = 18, OP_PUTFH = 22, OP_PUTROOTFH = 24,
   OP_READ = 25, OP_READDIR = 26, OP_READLINK = 27, OP_REMOVE = 28, OP_RENAME = 29, OP_SAVEFH = 32, OP_SETATTR = 34,
   OP_WRITE = 38, OP_EXCHANGE_ID = 42, OP_CREATE_SESSION = 43, OP_DESTROY_SESSION = 44, OP_FREE_STATEID = 45,
-  OP_SEQUENCE = 53, OP_DESTROY_CLIENTID = 57, OP_RECLAIM_COMPLETE = 58, OP_ILLEGAL = 10044
+  OP_SEQUENCE = 53, OP_DESTROY_CLIENTID = 57, OP_RECLAIM_COMPLETE = 58, OP_ALLOCATE = 59, OP_COPY = 60,
+  OP_DEALLOCATE = 62, OP_SEEK = 69, OP_CLONE = 71, OP_GETXATTR = 72, OP_SETXATTR = 73, OP_LISTXATTRS = 74,
+  OP_REMOVEXATTR = 75, OP_ILLEGAL = 10044
 };
 
 union nfs_argop4 switch (nfs_opnum4 op) {
@@ -396,6 +438,15 @@ union nfs_argop4 switch (nfs_opnum4 op) {
   case OP_SEQUENCE: SEQUENCE4args args;
   case OP_DESTROY_CLIENTID: DESTROY_CLIENTID4args args;
   case OP_RECLAIM_COMPLETE: RECLAIM_COMPLETE4args args;
+  case OP_ALLOCATE: ALLOCATE4args args;
+  case OP_COPY: COPY4args args;
+  case OP_DEALLOCATE: ALLOCATE4args args;
+  case OP_SEEK: SEEK4args args;
+  case OP_CLONE: CLONE4args args;
+  case OP_GETXATTR: xattrname4args args;
+  case OP_SETXATTR: SETXATTR4args args;
+  case OP_LISTXATTRS: LISTXATTRS4args args;
+  case OP_REMOVEXATTR: xattrname4args args;
   case OP_ILLEGAL: void;
 };
 
@@ -429,6 +480,15 @@ union nfs_resop4 switch (nfs_opnum4 op) {
   case OP_SEQUENCE: SEQUENCE4res res;
   case OP_DESTROY_CLIENTID: status4res res;
   case OP_RECLAIM_COMPLETE: status4res res;
+  case OP_ALLOCATE: status4res res;
+  case OP_COPY: COPY4res res;
+  case OP_DEALLOCATE: status4res res;
+  case OP_SEEK: SEEK4res res;
+  case OP_CLONE: status4res res;
+  case OP_GETXATTR: GETXATTR4res res;
+  case OP_SETXATTR: change4res res;
+  case OP_LISTXATTRS: LISTXATTRS4res res;
+  case OP_REMOVEXATTR: change4res res;
   case OP_ILLEGAL: status4res res;
 };
 

@@ -1,30 +1,30 @@
-/** A map of at most `capacity` entries, which drops the one that was set longest ago. */
+/** A cache in two generations. When the young one is full, or is aged, the old one is dropped whole. */
 export class BoundedMap<Key, Value> {
-  private readonly entries = new Map<Key, Value>();
-  // One long-lived iterator: a new one would rescan the holes that deletions leave at the front, each time.
-  private oldest: Iterator<[Key, Value]> | undefined;
+  private young = new Map<Key, Value>();
+  private old = new Map<Key, Value>();
+  private youngWeight = 0;
 
-  constructor(
-    private readonly capacity: number,
-    private readonly onDrop?: (value: Value) => void,
-  ) {}
+  /** It holds about `capacity` in weight at most, and always the latest half of that. */
+  constructor(private readonly capacity: number) {}
 
   get(key: Key): Value | undefined {
-    return this.entries.get(key);
+    return this.young.get(key) ?? this.old.get(key);
   }
 
-  set(key: Key, value: Value): void {
-    this.delete(key);
-    this.entries.set(key, value);
-    if (this.entries.size <= this.capacity) return;
-    this.oldest ??= this.entries.entries();
-    const [droppedKey, dropped] = this.oldest.next().value as [Key, Value];
-    this.entries.delete(droppedKey);
-    this.onDrop?.(dropped);
+  set(key: Key, value: Value, weight = 1): void {
+    if (this.youngWeight >= this.capacity / 2) this.age();
+    if (weight > 1 || !this.young.has(key)) this.youngWeight += weight;
+    this.young.set(key, value);
   }
 
   delete(key: Key): void {
-    // An iterator that stands still keeps every table that the map has outgrown alive.
-    if (this.entries.delete(key)) this.oldest = undefined;
+    if (this.young.delete(key)) this.youngWeight--;
+    this.old.delete(key);
+  }
+
+  age(): void {
+    this.old = this.young;
+    this.young = new Map();
+    this.youngWeight = 0;
   }
 }

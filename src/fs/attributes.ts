@@ -44,7 +44,10 @@ export class AttributeCache {
   }
 
   async revalidate(caller: Caller, inode: Inode): Promise<void> {
-    if (this.isFresh(inode) && !inode.partial) return;
+    if (!this.isFresh(inode) || inode.partial) await this.refresh(caller, inode);
+  }
+
+  async refresh(caller: Caller, inode: Inode): Promise<void> {
     const began = this.stamp();
     this.observe(inode, await this.guard(inode, this.context.client.getattr(caller, inode.handle)), began);
   }

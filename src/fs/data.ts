@@ -1,10 +1,9 @@
 /** The contents of files: reading, writing, and telling programs of writes that were lost. */
-import { MooringError } from '../base/error.js';
+import { MooringError, tolerate } from '../base/error.js';
 import { abortable, type Waiter } from '../base/wait.js';
-import type { AttributeChanges, Caller, RemoteFile } from '../nfs/client.js';
+import type { Caller, RemoteFile } from '../nfs/client.js';
 import type { AttributeCache } from './attributes.js';
 import type { Context } from './context.js';
-import type { Inode } from './inode.js';
 import type { OpenFile } from './state.js';
 import { costOf, WriteLog } from './write-log.js';
 
@@ -78,28 +77,13 @@ export class FileData {
     throw inode.failure.error;
   }
 
-  /** `through` is the open file that a truncation came by, if any. */
-  async setattr(caller: Caller, inode: Inode, changes: AttributeChanges, through?: RemoteFile): Promise<void> {
-    const { client, share } = this.context;
-    if ((changes.size ?? 0) > share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
-    const change = async (): Promise<void> => {
-      // Writes that followed would undo a new size or time, or be refused under a new owner.
-      if (inode.log) await abortable(inode.log.flush(), caller.signal);
-      const began = this.attributes.stamp();
-      try {
-        const after = await (through
-          ? through.setattr(caller, changes)
-          : client.setattr(caller, inode.handle, changes));
-        this.attributes.changed(inode, after, began, changes.size);
-      } catch (error) {
-        // The server may have made some of the changes.
-        this.attributes.expire(inode);
-        throw error;
-      } finally {
-        inode.permissions = undefined;
-      }
-    };
-    await (changes.size === undefined ? change() : inode.track('resizing', change()));
+  /** Where a server knows of no holes, a file is all data. */
+  async seek(caller: Caller, { inode, remote }: OpenFile, offset: number, what: 'data' | 'hole'): Promise<number> {
+    if (inode.log) await abortable(inode.log.flush(), caller.signal);
+    await this.attributes.revalidate(caller, inode);
+    if (offset >= inode.size) throw new MooringError('ENXIO', 'the offset is past the end of the file');
+    const found = await tolerate(remote.seek(caller, offset, what), 'ENOTSUP');
+    return found ?? (what === 'data' ? offset : inode.size);
   }
 
   private async fetch(waiter: Waiter, remote: RemoteFile, offset: number, length: number): Promise<Buffer[]> {

@@ -8,6 +8,8 @@ import type { Context } from './context.js';
 import type { HiddenName, Inode } from './inode.js';
 import type { NameCache } from './names.js';
 
+const STICKY = 0o1000;
+
 /** An entry, present or not. */
 export interface Place {
   readonly directory: Inode;
@@ -46,11 +48,11 @@ export class Entries {
   }
 
   async rmdir(caller: Caller, place: Place): Promise<void> {
-    const victim = await this.names.lastSeen(caller, place.directory, place.name);
     const removing = (): Promise<DirectoryChange> =>
       this.context.client.rmdir(caller, place.directory.handle, place.name);
-    this.settle(caller, place, await this.attempt([place], removing), undefined);
-    if (victim) this.attributes.expire(victim);
+    await this.displace(caller, place, async () => {
+      this.settle(caller, place, await this.attempt([place], removing), undefined);
+    });
   }
 
   /** The server would drop a file that we have open, so such a file is hidden instead, until its last close. */
@@ -70,8 +72,7 @@ export class Entries {
       if (!victim || victim === moved || !needsHiding(victim)) return this.move(caller, from, to, moved);
       // A second link keeps the rename atomic. Without one, the name is missing for a moment.
       const hidden = this.hiddenName(caller, victim, to);
-      const linking = this.link(caller, victim, hidden).then(() => true);
-      const linked = await tolerate(linking, 'EPERM', 'EACCES', 'EMLINK', 'ENOTSUP', 'ESTALE');
+      const linked = await this.tryLink(caller, victim, hidden);
       if (!linked) await this.move(caller, to, hidden, victim);
       try {
         await this.move(caller, from, to, moved);
@@ -111,6 +112,13 @@ export class Entries {
       await this.dropHidden(victim);
     };
     await victim.track('settling', displacing());
+  }
+
+  private async tryLink(caller: Caller, inode: Inode, place: Place): Promise<boolean> {
+    // In a sticky directory, one may add a link to another's file and then not remove it.
+    if (place.directory.attributes.mode & STICKY && inode.attributes.uid !== caller.identity.uid) return false;
+    const linking = this.link(caller, inode, place).then(() => true);
+    return (await tolerate(linking, 'EPERM', 'EACCES', 'EMLINK', 'ENOTSUP', 'ESTALE')) ?? false;
   }
 
   private async remove(caller: Caller, place: Place): Promise<void> {

@@ -1,3 +1,4 @@
+import type { Timer } from '../base/clock.js';
 import { MooringError } from '../base/error.js';
 import { abortable, settlesWithin } from '../base/wait.js';
 import { type Bytes, type Caller, MAY_READ, type NfsClient, type Share, type Usage } from '../nfs/client.js';
@@ -5,6 +6,7 @@ import type { Environment } from '../rpc/environment.js';
 import { AccessCache } from './access.js';
 import { AttributeCache, type Stat } from './attributes.js';
 import { Allowance, type WriteBudget } from './budget.js';
+import { Changes } from './changes.js';
 import type { Context, Traffic } from './context.js';
 import { FileData } from './data.js';
 import { Entries } from './entries.js';
@@ -13,8 +15,13 @@ import { Listing } from './listing.js';
 import { Locks } from './locks.js';
 import { NameCache } from './names.js';
 import { Opens } from './opens.js';
+import { PageCache } from './pages.js';
 import type { FileSystemSettings } from './settings.js';
 import { MountState } from './state.js';
+import { ExtendedAttributes } from './xattrs.js';
+
+/** What is cached and not renewed goes after two of these. */
+const SWEEP_EVERY_MS = 60_000;
 
 export interface FileSystemStatus extends Omit<Traffic, 'progress'> {
   /** The part of the write budget in use. */
@@ -33,9 +40,13 @@ export class FileSystem {
   readonly names: NameCache;
   readonly entries: Entries;
   readonly data: FileData;
+  readonly changes: Changes;
+  readonly xattrs: ExtendedAttributes;
   readonly opens: Opens;
   readonly locks: Locks;
+  private readonly pages: PageCache;
   private readonly context: Context;
+  private sweeper: Timer;
 
   constructor(
     { clock, random, log }: Pick<Environment, 'clock' | 'random' | 'log'>,
@@ -54,12 +65,17 @@ export class FileSystem {
     const context = (this.context = { client, share, settings, state, allowance, traffic, clock, random, log });
     this.share = share;
     this.attributes = new AttributeCache(context);
+    this.attributes.observe(state.root, share.attributes, this.attributes.stamp());
     this.access = new AccessCache(context, this.attributes);
     this.names = new NameCache(context, this.attributes, this.access);
     this.entries = new Entries(context, this.attributes, this.access, this.names);
     this.data = new FileData(context, this.attributes);
-    this.opens = new Opens(context, this.attributes, this.names, this.entries, this.data);
+    this.changes = new Changes(context, this.attributes);
+    this.xattrs = new ExtendedAttributes(context, this.attributes);
+    this.pages = new PageCache(context, this.attributes, this.names);
+    this.opens = new Opens(context, this.attributes, this.names, this.entries, this.changes);
     this.locks = new Locks(context, this.attributes);
+    this.sweeper = this.sweepLater();
   }
 
   /** Only the server can say what time a write has, so with `exactTimes` unsent writes go first. */
@@ -79,7 +95,7 @@ export class FileSystem {
 
   async openDirectory(caller: Caller, directory: Inode): Promise<number> {
     await this.access.check(caller, directory, MAY_READ);
-    return this.state.listings.add(new Listing(this.context, this.attributes, this.names, caller.identity, directory));
+    return this.state.listings.add(new Listing(this.pages, caller.identity, directory));
   }
 
   status(): FileSystemStatus {
@@ -92,6 +108,7 @@ export class FileSystem {
   /** Writes back and closes everything, for as long as the server keeps answering. Returns the bytes that were lost. */
   async shutDown(patienceMs: number): Promise<number> {
     const { clock, traffic } = this.context;
+    this.sweeper.cancel();
     const lostBefore = traffic.bytesLost;
     const closing = this.opens.closeAll();
     for (let seen = -1; seen !== traffic.progress;) {
@@ -101,5 +118,12 @@ export class FileSystem {
     const reason = new MooringError('EIO', 'the volume was unmounted while the server did not answer');
     for (const inode of this.state.dirty) inode.log?.abandon(reason);
     return traffic.bytesLost - lostBefore;
+  }
+
+  private sweepLater(): Timer {
+    return this.context.clock.after(SWEEP_EVERY_MS, () => {
+      for (const cache of [this.state, this.names, this.pages]) cache.sweep();
+      this.sweeper = this.sweepLater();
+    });
   }
 }

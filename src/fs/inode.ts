@@ -40,14 +40,16 @@ export class Inode {
   generation = 0;
   /** Of a directory: how many changes we have made in it. */
   edits = 0;
+  /** Of a directory: how many names have been looked up in it. */
+  lookups = 0;
   /** Of a directory: the inode number of `..`. */
   parentNumber: bigint | undefined;
 
   /** Opens that are under way or done, and not yet closed on the server. */
   opens = 0;
-  /** Closes that are under way, and removal of a name, which opens, locks and unlinks let finish first. */
+  /** Closes and removals that are under way, of it or of a file hidden in it. Most other calls let them finish. */
   settling: Promise<unknown> | undefined;
-  /** A truncation that is under way. Writes wait, or an append could land at the old end. */
+  /** A truncation, or other change made on the server, that is under way. Writes wait, or an append could land at the old end. */
   resizing: Promise<unknown> | undefined;
   hidden: HiddenName | undefined;
   /** The change attribute that the kernel's cached pages are no older than. */

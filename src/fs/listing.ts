@@ -1,90 +1,96 @@
 import { errnoOf, MooringError } from '../base/error.js';
-import { type Bytes, type Caller, type DirectoryPage, type FileType, LISTING_START } from '../nfs/client.js';
-import type { AttributeCache } from './attributes.js';
-import type { Context } from './context.js';
+import { abortable } from '../base/wait.js';
+import { type Bytes, type Caller, type Cursor, LISTING_START } from '../nfs/client.js';
 import type { Inode } from './inode.js';
-import type { NameCache } from './names.js';
-
-export interface ListedEntry {
-  readonly name: Bytes;
-  /** The position after this entry. */
-  readonly next: bigint;
-  readonly number: bigint;
-  readonly type: FileType | undefined;
-}
+import type { ListedEntry, Page, PageCache } from './pages.js';
 
 /** NFS keeps cookies 1 and 2 free, so they serve as the positions after `.` and `..`. */
 const AFTER_DOTS = 2n;
-/** For an entry whose attributes are withheld. C libraries skip entries whose number is 0. */
-const UNKNOWN_NUMBER = 0xffffffffn;
+const MAX_REMEMBERED_NAMES = 65_536;
+const MAX_FRUITLESS_RESTARTS = 8;
 
-/** An open directory. It holds one reply of the server's, and positions are the server's own cookies. */
+/** An open directory. Its positions are the server's own cookies, which others' changes do not move. */
 export class Listing {
+  private page: Page | undefined;
+  /** The page's entries, less any that were given out before a restart. */
   private entries: readonly ListedEntry[] = [];
   /** Where in `entries` each position leads. */
   private indexes = new Map<bigint, number>();
-  private verifier = LISTING_START.verifier;
-  private end = false;
+  /** The names before the page, in case we must start over. Missing after a seek, and not whole beyond the limit. */
+  private passed: Set<Bytes> | undefined;
+  private restarted = false;
+  private readonly pageStarts = new Set<bigint>();
 
   constructor(
-    private readonly context: Context,
-    private readonly attributes: AttributeCache,
-    private readonly names: NameCache,
+    private readonly pages: PageCache,
     /** Whoever opened it: a descriptor keeps working for a process that has since dropped privileges. */
     readonly identity: Caller['identity'],
-    readonly directory: Inode,
+    private readonly directory: Inode,
   ) {}
 
   /** At most `limit` entries from `position` on. None means the end. */
   async read(caller: Caller, position: bigint, limit: number): Promise<readonly ListedEntry[]> {
-    const { number, parentNumber = number } = this.directory;
-    if (position === 0n) this.indexes.clear();
+    if (this.directory.settling) await abortable(this.directory.settling, caller.signal);
     const start = position < AFTER_DOTS ? AFTER_DOTS : position;
-    let index = this.indexes.get(start);
-    if (index === undefined || (index === this.entries.length && !this.end)) {
-      await this.fetch(caller, start);
+    let index = position === 0n ? undefined : this.indexes.get(start);
+    if (index === undefined) {
+      this.passed = start === AFTER_DOTS ? new Set() : undefined;
+      this.restarted = false;
+      this.pageStarts.clear();
+      const verifier = this.page?.verifier ?? LISTING_START.verifier;
+      await this.load(caller, start, start === AFTER_DOTS ? LISTING_START : { cookie: start, verifier }, undefined);
+      index = 0;
+    } else if (index === this.entries.length && this.page?.following) {
+      if (this.passed && this.passed.size <= MAX_REMEMBERED_NAMES)
+        for (const { name } of this.entries) this.passed.add(name);
+      await this.load(caller, start, this.page.following, this.page);
       index = 0;
     }
     const entries = this.entries.slice(index, index + limit);
-    if (position >= AFTER_DOTS) return entries;
-    const dots: ListedEntry[] = [
+    return position < AFTER_DOTS ? [...this.dots().slice(Number(position)), ...entries] : entries;
+  }
+
+  private dots(): ListedEntry[] {
+    const { number, parentNumber = number } = this.directory;
+    return [
       { name: '.', next: 1n, number, type: 'directory' },
       { name: '..', next: AFTER_DOTS, number: parentNumber, type: 'directory' },
     ];
-    return [...dots.slice(Number(position)), ...entries];
   }
 
-  private async fetch(caller: Caller, position: bigint): Promise<void> {
-    const learn = this.names.learner(this.directory);
-    const page = await this.attributes.guard(this.directory, this.page(caller, position));
-    this.entries = page.entries.map(({ name, cookie, found }) => {
-      const inode = found && learn(name, found);
-      return { name, next: cookie, number: inode?.number ?? UNKNOWN_NUMBER, type: found?.attributes.type };
-    });
-    this.indexes = new Map([[position, 0], ...this.entries.map(({ next }, index) => [next, index + 1] as const)]);
-    this.verifier = page.verifier;
-    this.end = page.end;
+  /** Gets the next page that has something new, and makes `position` lead to its start. */
+  private async load(caller: Caller, position: bigint, first: Cursor, before: Page | undefined): Promise<void> {
+    for (let from = first, previous = before, restarts = 0; ;) {
+      if (this.pageStarts.has(from.cookie))
+        throw new MooringError('ELOOP', "the server's listing goes round in a circle");
+      let page: Page;
+      try {
+        page = await this.pages.read(caller, this.directory, from, previous);
+      } catch (error) {
+        if (errnoOf(error) !== 'EBADF') throw error;
+        this.restart(++restarts);
+        from = LISTING_START;
+        continue;
+      }
+      this.pageStarts.add(from.cookie);
+      const entries = this.restarted ? page.entries.filter(({ name }) => !this.passed?.has(name)) : page.entries;
+      if (entries.length > 0 || !page.following) {
+        this.page = page;
+        this.entries = entries;
+        this.indexes = new Map([[position, 0], ...entries.map(({ next }, index) => [next, index + 1] as const)]);
+        return;
+      }
+      [from, previous] = [page.following, page];
+    }
   }
 
-  private async page(caller: Caller, position: bigint): Promise<DirectoryPage> {
-    const { client } = this.context;
-    const { handle } = this.directory;
-    if (position === AFTER_DOTS) return client.readdir(caller, handle, LISTING_START);
-    try {
-      return await client.readdir(caller, handle, { cookie: position, verifier: this.verifier });
-    } catch (error) {
-      if (errnoOf(error) !== 'EBADF') throw error;
+  /** The server no longer knows our place. Starting over is right only if we can leave out all that came before. */
+  private restart(count: number): void {
+    this.pages.discard(this.directory);
+    if (!this.passed || this.passed.size > MAX_REMEMBERED_NAMES || count > MAX_FRUITLESS_RESTARTS) {
+      throw new MooringError('ESTALE', 'the position in the directory is gone');
     }
-    // The server has disowned its verifier. The position may well be in a new listing.
-    let page = await client.readdir(caller, handle, LISTING_START);
-    for (;;) {
-      const { entries, verifier, end } = page;
-      const index = entries.findIndex(({ cookie }) => cookie === position);
-      if (index >= 0 && (end || index < entries.length - 1)) return { ...page, entries: entries.slice(index + 1) };
-      const cookie = entries.at(-1)?.cookie;
-      if (end || cookie === undefined) throw new MooringError('ESTALE', 'the position in the directory is gone');
-      page = await client.readdir(caller, handle, { cookie, verifier });
-      if (index >= 0) return page;
-    }
+    this.restarted = true;
+    this.pageStarts.clear();
   }
 }

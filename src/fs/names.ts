@@ -30,8 +30,14 @@ export class NameCache {
     private readonly access: AccessCache,
   ) {}
 
-  /** Undefined if there is no such name. */
-  async lookup(caller: Caller, directory: Inode, name: Bytes): Promise<Inode | undefined> {
+  /** Undefined if there is no such name. `mustBeSure` may insist on the server's word that a file still exists. */
+  async lookup(
+    caller: Caller,
+    directory: Inode,
+    name: Bytes,
+    mustBeSure: (cached: Inode) => Promise<boolean>,
+  ): Promise<Inode | undefined> {
+    directory.lookups++;
     if (this.trusted(directory, name) && !this.attributes.isFresh(directory)) {
       await this.access.refresh(caller, directory);
     }
@@ -39,7 +45,7 @@ export class NameCache {
     if (entry && this.access.maySearch(caller.identity, directory)) {
       if (entry.handle === undefined) return undefined;
       const inode = this.context.state.known(entry.handle);
-      if (inode && this.attributes.isFresh(inode)) return inode;
+      if (inode && this.attributes.isFresh(inode) && !(await mustBeSure(inode))) return inode;
     }
     return this.ask(caller, directory, name);
   }
@@ -82,6 +88,10 @@ export class NameCache {
 
   forget(directory: Inode, name: Bytes): void {
     this.entries.delete(key(directory, name));
+  }
+
+  sweep(): void {
+    this.entries.age();
   }
 
   checkLength(name: Bytes): void {

@@ -4,8 +4,8 @@ import { abortable } from '../base/wait.js';
 import { type Caller, MAY_EXECUTE, MAY_READ, type OpenMode, type RemoteFile } from '../nfs/client.js';
 import { denied } from './access.js';
 import type { AttributeCache } from './attributes.js';
+import type { Changes } from './changes.js';
 import type { Context } from './context.js';
-import type { FileData } from './data.js';
 import type { Entries, Place } from './entries.js';
 import type { Inode } from './inode.js';
 import type { NameCache } from './names.js';
@@ -36,7 +36,7 @@ export class Opens {
     private readonly attributes: AttributeCache,
     private readonly names: NameCache,
     private readonly entries: Entries,
-    private readonly data: FileData,
+    private readonly changes: Changes,
   ) {}
 
   /**
@@ -58,14 +58,14 @@ export class Opens {
       );
       remote = file;
       this.attributes.observe(inode, attributes, began);
-      if (mayRetry && !log && attributes.change !== change) {
+      if (mayRetry && this.context.settings.closeToOpen && !log && attributes.change !== change) {
         this.attributes.expire(inode);
         throw new MooringError('ESTALE', 'the file has changed since it was looked up');
       }
       const needed = flags.execute ? MAY_EXECUTE : flags.mode === 'write' ? 0 : MAY_READ;
       if ((allowed & needed) !== needed) throw denied();
       const through = flags.mode === 'read' ? undefined : file;
-      if (flags.truncate) await this.data.setattr(caller, inode, { size: 0, mtime: 'now' }, through);
+      if (flags.truncate) await this.changes.setattr(caller, inode, { size: 0, mtime: 'now' }, through);
       const keepPages = inode.pagesChange === attributes.change;
       if (!keepPages) inode.pagesChange = undefined;
       return { id: this.register(inode, file, flags), inode, keepPages };
@@ -129,6 +129,7 @@ export class Opens {
     };
     const closing = inode.track('settling', close()).finally(() => this.closing.delete(closing));
     this.closing.add(closing);
+    void inode.hidden?.directory.track('settling', closing);
     return closing;
   }
 }

@@ -9,6 +9,8 @@ export interface FileSystemSettings {
   readonly directories: Lifetime;
   /** Which results of looking up a name are cached. */
   readonly lookupCache: 'all' | 'positive' | 'none';
+  /** Opening a file or listing a directory shows what other clients have finished. */
+  readonly closeToOpen: boolean;
   /** Each write waits for the server's disk. */
   readonly writeThrough: boolean;
   readonly readBytes: number;

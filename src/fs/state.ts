@@ -1,12 +1,13 @@
 import { BoundedMap } from '../base/bounded-map.js';
 import { MooringError } from '../base/error.js';
-import type { Found, Handle, RemoteFile } from '../nfs/client.js';
+import type { Found, Handle, Outline, RemoteFile } from '../nfs/client.js';
 import { Inode, type WriteFailure } from './inode.js';
 import type { Listing } from './listing.js';
 
 export const ROOT_ID = 1;
 /** Inodes that nothing refers to are kept for their attributes, as after a listing. */
-const MAX_IDLE_INODES = 16_384;
+const MAX_IDLE_INODES = 32_768;
+const MAX_NEW_INODES = 50_000;
 /** Odd, so that multiplying by it spreads file system ids over 64 bits without merging any. */
 const SPREAD = 0x9e3779b97f4a7c15n;
 
@@ -56,6 +57,10 @@ export class MountState {
   readonly listings = new Table<Listing>();
   /** The inodes that have a write log. */
   readonly dirty = new Set<Inode>();
+  /** Should make the kernel forget the inodes that it does not need, which it otherwise does only when short of memory. */
+  onCrowded: (() => void) | undefined;
+  /** The fewest inodes in use since that was last asked for. */
+  private fewest = 0;
   private readonly byId = new Map<number, Inode>();
   private readonly byHandle = new Map<Handle, Inode>();
   private readonly idle = new BoundedMap<Handle, Inode>(MAX_IDLE_INODES);
@@ -83,8 +88,9 @@ export class MountState {
   /** One handle is one inode, unless the server has given the handle to another file. */
   inodeFor({ handle, attributes }: Found): Inode {
     const known = this.known(handle);
-    if (known?.attributes.type === attributes.type && known.attributes.fileId === attributes.fileId) return known;
-    const inode = new Inode(++this.lastId, handle, this.numberOf(attributes), attributes);
+    const same = known?.attributes.type === attributes.type && known.attributes.fileId === attributes.fileId;
+    const inode = same ? known : new Inode(++this.lastId, handle, this.numberOf(attributes), attributes);
+    if (inode.references > 0) return inode;
     this.byHandle.delete(handle);
     this.idle.set(handle, inode);
     return inode;
@@ -93,6 +99,10 @@ export class MountState {
   retain(inode: Inode): void {
     if (inode.references++ > 0) return;
     this.byId.set(inode.id, inode);
+    if (this.byId.size > this.fewest + MAX_NEW_INODES) {
+      this.fewest = this.byId.size;
+      this.onCrowded?.();
+    }
     this.byHandle.set(inode.handle, inode);
     this.idle.delete(inode.handle);
   }
@@ -101,13 +111,18 @@ export class MountState {
     inode.references -= count;
     if (inode.references > 0 || inode === this.root) return;
     this.byId.delete(inode.id);
+    this.fewest = Math.min(this.fewest, this.byId.size);
     if (this.byHandle.get(inode.handle) !== inode) return;
     this.byHandle.delete(inode.handle);
     this.idle.set(inode.handle, inode);
   }
 
+  sweep(): void {
+    this.idle.age();
+  }
+
   /** A mount is one device, so file ids from the server's other file systems must not pass for the root's. */
-  private numberOf({ fileSystem, fileId }: Found['attributes']): bigint {
+  numberOf({ fileSystem, fileId }: Outline): bigint {
     const apart = fileSystem ^ this.root.attributes.fileSystem;
     return BigInt.asUintN(64, fileId ^ (((apart >> 64n) * SPREAD + apart) * SPREAD));
   }

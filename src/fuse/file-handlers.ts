@@ -1,6 +1,6 @@
 /** Requests about open files. */
 import { constants } from 'node:fs';
-import { errnoOf } from '../base/error.js';
+import { errnoOf, MooringError } from '../base/error.js';
 import type { FileSystem } from '../fs/file-system.js';
 import type { LockOwner } from '../fs/locks.js';
 import type { OpenFlags, Opening } from '../fs/opens.js';
@@ -8,11 +8,14 @@ import type { OpenFile } from '../fs/state.js';
 import { type Lock, WHOLE_FILE } from '../nfs/client.js';
 import type { Kernel } from './kernel.js';
 import { F_UNLCK, F_WRLCK, FMODE_EXEC, FOPEN_KEEP_CACHE, LK_FLOCK } from './protocol.js';
-import { lockOut, openOut, writeOut } from './replies.js';
+import { lockOut, numberOut, openOut } from './replies.js';
 import { type Handlers, nameAt, numberAt, type Reply, type Request } from './request.js';
 
 const { O_APPEND, O_DIRECT, O_EXCL, O_RDONLY, O_TRUNC, O_WRONLY } = constants;
 const O_ACCMODE = 3;
+/** FALLOC_FL_PUNCH_HOLE, which always comes with FALLOC_FL_KEEP_SIZE. */
+const PUNCH_HOLE = 3;
+const SEEK_DATA = 3;
 const WRITE_IN_BYTES = 40;
 
 function openFlags(bits: number): OpenFlags {
@@ -94,7 +97,24 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel): Handlers {
       const mode = { append: (flags & O_APPEND) !== 0, through: (flags & O_DIRECT) !== 0 };
       const bytes = body.subarray(WRITE_IN_BYTES, WRITE_IN_BYTES + count);
       await data.write(request, fileIn(body), numberAt(body, 8), bytes, mode);
-      return [writeOut(count)];
+      return [numberOut(count)];
+    },
+
+    async FALLOCATE(request, body) {
+      const mode = body.readUInt32LE(24);
+      if (mode !== 0 && mode !== PUNCH_HOLE) throw new MooringError('ENOTSUP', 'NFS can only allocate or punch a hole');
+      await fs.changes.allocate(request, fileIn(body), numberAt(body, 8), numberAt(body, 16), mode === PUNCH_HOLE);
+      return [];
+    },
+
+    async LSEEK(request, body) {
+      const what = body.readUInt32LE(16) === SEEK_DATA ? 'data' : 'hole';
+      return [numberOut(await data.seek(request, fileIn(body), numberAt(body, 8), what))];
+    },
+
+    async COPY_FILE_RANGE(request, body) {
+      const range = { from: numberAt(body, 8), to: numberAt(body, 32), count: numberAt(body, 40) };
+      return [numberOut(await fs.changes.copy(request, fileIn(body), state.files.get(numberAt(body, 24)), range))];
     },
 
     async FSYNC(_, body) {

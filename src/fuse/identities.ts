@@ -3,7 +3,8 @@ import type { Clock } from '../base/clock.js';
 import { threadStatus } from '../linux/threads.js';
 import type { Identity } from '../rpc/credentials.js';
 
-const GROUPS_VALID_MS = 1000;
+/** A path walk is a burst of requests, and reading /proc for each would double its cost. */
+const GROUPS_VALID_MS = 50;
 const CAPACITY = 4096;
 
 /** Requests carry no supplementary groups, so those come from /proc. Equal identities are one object. */

@@ -46,7 +46,7 @@ export function inodeHandlers(fs: FileSystem): Handlers {
       const changes = changesIn(body);
       const file = body.readUInt32LE(0) & FATTR.FH ? state.files.get(numberAt(body, 8)) : undefined;
       const through = changes.size === undefined ? undefined : file?.remote;
-      if (Object.keys(changes).length > 0) await fs.data.setattr(request, inode, changes, through);
+      if (Object.keys(changes).length > 0) await fs.changes.setattr(request, inode, changes, through);
       return [attrOut(await fs.getattr(request, inode, false))];
     },
 

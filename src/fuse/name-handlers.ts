@@ -4,6 +4,7 @@ import { MooringError } from '../base/error.js';
 import type { Place } from '../fs/entries.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { callerOf, type NewObject } from '../nfs/client.js';
+import { isOpenedByKernel, neededToOpen, wouldCollide } from './intents.js';
 import type { Kernel } from './kernel.js';
 import { deviceOf, DIRENT_BYTES, direntsOut, openOut, TYPE_BITS } from './replies.js';
 import { type Handlers, nameAt, numberAt, type Reply, type Request } from './request.js';
@@ -31,10 +32,16 @@ export function nameHandlers(fs: FileSystem, kernel: Kernel): Handlers {
 
   return {
     async LOOKUP(request, body) {
-      const inode = await fs.names.lookup(request, state.inode(request.nodeId), nameAt(body, 0));
-      if (inode) return [kernel.entry(request, inode)];
-      kernel.retrying.delete(request.thread);
-      throw MISSING;
+      const { thread } = request;
+      const { directory, name } = place(request, body, 0);
+      const inode = await fs.names.lookup(request, directory, name, (cached) => wouldCollide(thread, cached));
+      if (!inode) {
+        kernel.retrying.delete(thread);
+        throw MISSING;
+      }
+      const needed = isOpenedByKernel(inode) && (await neededToOpen(thread, inode));
+      if (needed) await fs.access.check(request, inode, needed);
+      return [kernel.entry(request, inode)];
     },
 
     MKDIR: (request, body) =>

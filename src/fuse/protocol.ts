@@ -28,6 +28,10 @@ export const OPCODES = {
   STATFS: 17,
   RELEASE: 18,
   FSYNC: 20,
+  SETXATTR: 21,
+  GETXATTR: 22,
+  LISTXATTR: 23,
+  REMOVEXATTR: 24,
   FLUSH: 25,
   INIT: 26,
   OPENDIR: 27,
@@ -41,6 +45,9 @@ export const OPCODES = {
   CREATE: 35,
   INTERRUPT: 36,
   BATCH_FORGET: 42,
+  FALLOCATE: 43,
+  LSEEK: 46,
+  COPY_FILE_RANGE: 47,
 } as const;
 export type Operation = keyof typeof OPCODES;
 

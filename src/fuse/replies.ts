@@ -1,7 +1,7 @@
 /** The structures of replies. Offsets follow the kernel's fuse.h. */
 import { constants } from 'node:fs';
 import type { Stat } from '../fs/attributes.js';
-import type { ListedEntry } from '../fs/listing.js';
+import type { ListedEntry } from '../fs/pages.js';
 import type { Device, FileType, Lock, Time, Usage } from '../nfs/client.js';
 import { F_RDLCK, F_UNLCK, F_WRLCK } from './protocol.js';
 
@@ -87,9 +87,10 @@ export function openOut(id: number, flags: number): Buffer {
   return out;
 }
 
-export function writeOut(count: number): Buffer {
+/** For the replies that are one count, size or offset. */
+export function numberOut(value: number): Buffer {
   const out = zeroed(8);
-  out.writeUInt32LE(count);
+  putNumber(out, value, 0);
   return out;
 }
 

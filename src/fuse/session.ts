@@ -14,6 +14,7 @@ import { nameHandlers } from './name-handlers.js';
 import { PendingRequests } from './pending.js';
 import { OPCODES, type Operation } from './protocol.js';
 import { bodyOf, type Handlers, numberAt, type Reply, Request } from './request.js';
+import { xattrHandlers } from './xattr-handlers.js';
 
 const OPERATIONS = new Map(Object.entries(OPCODES).map(([name, opcode]) => [opcode as number, name as Operation]));
 /** Troubles of the protocol or the connection, for which file I/O has only EIO. */
@@ -34,7 +35,12 @@ export class FuseSession {
     private readonly settings: FuseSettings,
   ) {
     const kernel = new Kernel(fs, device);
-    this.handlers = { ...nameHandlers(fs, kernel), ...inodeHandlers(fs), ...fileHandlers(fs, kernel) };
+    this.handlers = {
+      ...nameHandlers(fs, kernel),
+      ...inodeHandlers(fs),
+      ...fileHandlers(fs, kernel),
+      ...xattrHandlers(fs),
+    };
     this.identities = new Identities(env.clock);
     this.pending = new PendingRequests(env.clock, (request) => this.answer(request, 'EINTR', []));
   }

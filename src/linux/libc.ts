@@ -9,6 +9,8 @@ const read = libc.func('long read(int fd, void *buffer, size_t count)');
 const mountCall = libc.func('int mount(const char *, const char *, const char *, unsigned long, const char *)');
 const umountCall = libc.func('int umount2(const char *, int)');
 
+export const yieldProcessor: () => void = libc.func('int sched_yield()');
+
 const ERRNO_NAMES = new Map(Object.entries(constants.errno).map(([name, number]) => [number, name as Errno]));
 
 /** Runs on a pool thread, since the call may wait for a FUSE reply from this very process. */

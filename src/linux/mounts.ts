@@ -71,6 +71,10 @@ export function detach(path: string): Promise<void> {
   return umount(path, MNT_DETACH | UMOUNT_NOFOLLOW);
 }
 
+export function remount({ path, flags }: MountEntry): Promise<void> {
+  return mount('', path, '', MS_REMOUNT | flagBits(flags), '');
+}
+
 export async function bind(from: MountEntry, target: string, readOnly: boolean): Promise<void> {
   await mount(from.path, target, '', MS_BIND, '');
   if (!readOnly) return;

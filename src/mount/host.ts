@@ -29,6 +29,12 @@ export interface HostStatus {
   readonly mounts: Record<number, FileSystemStatus & { requestsPending: number }>;
 }
 
+/** What a worker tells the main thread unasked. */
+export interface Notice {
+  readonly mount: number;
+  readonly kind: 'crowded';
+}
+
 interface Hosted {
   readonly spec: MountSpec;
   readonly env: Environment;
@@ -43,7 +49,10 @@ export class MountHost {
   private readonly budget = new WriteBudget();
   private readonly mounts = new Map<number, Hosted>();
 
-  constructor(private readonly env: Environment) {
+  constructor(
+    private readonly env: Environment,
+    private readonly notify: (notice: Notice) => void,
+  ) {
     this.pool = new ClientPool(env);
   }
 
@@ -62,6 +71,10 @@ export class MountHost {
     }
     const env = { ...this.env, log: this.env.log.child({ share: formatLocation(location) }) };
     const fs = new FileSystem(env, this.budget, attachment, fileSystemSettings(choices));
+    if (mode !== undefined) fs.attributes.expire(fs.state.root);
+    fs.state.onCrowded = (): void => {
+      this.notify({ mount: id, kind: 'crowded' });
+    };
     this.mounts.set(id, { spec, env, attachment, fs });
   }
 

@@ -5,7 +5,7 @@ import { systemClock } from '../base/clock.js';
 import { errnoOf, messageOf, MooringError, tolerate } from '../base/error.js';
 import { settlesWithin } from '../base/wait.js';
 import { mount } from '../linux/libc.js';
-import { detach, flagBits, mountAt } from '../linux/mounts.js';
+import { detach, flagBits, mountAt, remount } from '../linux/mounts.js';
 import type { Usage } from '../nfs/client.js';
 import { formatLocation } from '../nfs/location.js';
 import type { MountSpec } from './host.js';
@@ -49,7 +49,7 @@ export class Mount {
   async start(): Promise<void> {
     const { worker, id } = this;
     const fd = openDevice();
-    worker.load++;
+    worker.listeners.set(id, () => void this.shedInodes().catch(() => undefined));
     try {
       await worker.call('attach', id, this.spec);
       await this.attachToTree(fd);
@@ -94,6 +94,12 @@ export class Mount {
     this.device = (await mountAt(this.path))?.device;
   }
 
+  /** A remount that changes nothing makes the kernel drop the names and inodes that nobody is using. */
+  private async shedInodes(): Promise<void> {
+    const entry = await mountAt(this.path);
+    if (entry && entry.device === this.device) await remount(entry);
+  }
+
   private async detachFromTree(): Promise<void> {
     const entry = await mountAt(this.path);
     if (entry && entry.device === this.device) await tolerate(detach(this.path), 'EINVAL', 'ENOENT');
@@ -106,7 +112,7 @@ export class Mount {
     try {
       return await this.worker.call('release', this.id);
     } finally {
-      this.worker.load--;
+      this.worker.listeners.delete(this.id);
     }
   }
 }

@@ -17,6 +17,7 @@ export interface Choices {
   rsize: number;
   wsize: number;
   ac: boolean;
+  cto: boolean;
   acregmin: number;
   acregmax: number;
   acdirmin: number;
@@ -38,6 +39,7 @@ export const DEFAULTS: Choices = {
   rsize: MIB,
   wsize: MIB,
   ac: true,
+  cto: true,
   acregmin: 3,
   acregmax: 60,
   acdirmin: 30,
@@ -115,6 +117,8 @@ export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ['wsize', size('wsize')],
   ['ac', word({ ac: true })],
   ['noac', word({ ac: false })],
+  ['cto', word({ cto: true })],
+  ['nocto', word({ cto: false })],
   ['acregmin', seconds((acregmin) => ({ acregmin }))],
   ['acregmax', seconds((acregmax) => ({ acregmax }))],
   ['acdirmin', seconds((acdirmin) => ({ acdirmin }))],
@@ -158,9 +162,8 @@ export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ...each('defaults auto noauto nofail _netdev', noEffect('it is meant for fstab')),
   ...each('bg fg retry', noEffect('a mount is tried once, and Kubernetes tries again')),
   ...each('intr nointr', noEffect('a blocked process can always be killed')),
-  ...each('cto nocto', noEffect('every open checks with the server')),
   ...each('acl noacl mountport mountproto mounthost mountvers namlen', noEffect('it concerns only NFS version 3')),
-  ...each('rdirplus nordirplus', noEffect('a listing always comes with attributes')),
+  ...each('rdirplus nordirplus', noEffect('a listing comes with attributes when programs use them')),
   ...each('nconnect max_connect', noEffect('one connection carries many calls at once')),
   ...each('sharecache nosharecache', noEffect('each mount has caches of its own')),
   ...each('fsc nofsc', noEffect('there is no disk cache')),

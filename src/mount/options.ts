@@ -57,6 +57,7 @@ export function fileSystemSettings(choices: Choices): FileSystemSettings {
     files: lifetime(choices.acregmin, choices.acregmax),
     directories: lifetime(choices.acdirmin, choices.acdirmax),
     lookupCache: choices.lookupcache,
+    closeToOpen: choices.cto,
     writeThrough: choices.sync || !choices.ac,
     readBytes: choices.rsize,
     writeBytes: choices.wsize,

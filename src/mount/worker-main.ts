@@ -6,7 +6,9 @@ import { createLogger, type LogLevel } from '../telemetry/log.js';
 import { MountHost } from './host.js';
 import type { Answer, Question } from './worker.js';
 
-const host = new MountHost(systemEnvironment(createLogger(workerData as LogLevel)));
+const host = new MountHost(systemEnvironment(createLogger(workerData as LogLevel)), (notice) =>
+  parentPort?.postMessage(notice),
+);
 
 async function answer({ id, method, args }: Question): Promise<Answer> {
   try {

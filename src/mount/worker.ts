@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { type Errno, MooringError } from '../base/error.js';
 import { type Deferred, deferred } from '../base/wait.js';
 import type { Logger } from '../telemetry/log.js';
-import type { MountHost } from './host.js';
+import type { MountHost, Notice } from './host.js';
 
 type Method = keyof MountHost;
 
@@ -20,8 +20,8 @@ export interface Answer {
 }
 
 export class MountWorker {
-  /** How many mounts it has been given. */
-  load = 0;
+  /** One for each of its mounts. */
+  readonly listeners = new Map<number, (notice: Notice) => void>();
   private readonly thread: Worker;
   private readonly asked = new Map<number, Deferred<unknown>>();
   private lastId = 0;
@@ -29,7 +29,12 @@ export class MountWorker {
 
   constructor(log: Logger) {
     this.thread = new Worker(new URL('worker-main.js', import.meta.url), { workerData: log.level });
-    this.thread.on('message', ({ id, result, failure }: Answer) => {
+    this.thread.on('message', (message: Answer | Notice) => {
+      if ('mount' in message) {
+        this.listeners.get(message.mount)?.(message);
+        return;
+      }
+      const { id, result, failure } = message;
       const asked = this.asked.get(id);
       this.asked.delete(id);
       if (failure) asked?.reject(new MooringError(failure.errno, failure.message));
@@ -42,6 +47,10 @@ export class MountWorker {
       this.death = new MooringError('EIO', 'the thread that served the mount has crashed');
       for (const asked of this.asked.values()) asked.reject(this.death);
     });
+  }
+
+  get load(): number {
+    return this.listeners.size;
   }
 
   get alive(): boolean {

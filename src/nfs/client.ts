@@ -105,7 +105,18 @@ export interface DirectoryEntry {
   /** Continues the listing after this entry. Never 0, 1 or 2. */
   readonly cookie: bigint;
   /** Missing where the caller may list the directory but not search it. */
+  readonly outline: Outline | undefined;
+  /** Missing then too, and if attributes were not asked for. */
   readonly found: Found | undefined;
+}
+
+export type Outline = Pick<Attributes, 'type' | 'fileSystem' | 'fileId'>;
+
+export interface PageRequest {
+  /** A wish: the reply may be smaller, or as large as one entry needs. */
+  readonly bytes: number;
+  /** With each entry's handle and attributes. */
+  readonly full: boolean;
 }
 
 export interface DirectoryPage {
@@ -152,7 +163,22 @@ export interface Written {
   readonly attributes: Attributes | undefined;
 }
 
-/** An open file. Its calls carry the identity that opened it. */
+export interface CopyRange {
+  readonly from: number;
+  readonly to: number;
+  /** Must not pass the end of the source. */
+  readonly count: number;
+}
+
+/** Extended attributes of the `user.` namespace, named without that prefix. */
+export interface Xattrs {
+  get(caller: Caller, handle: Handle, name: Bytes): Promise<Buffer>;
+  list(caller: Caller, handle: Handle): Promise<Bytes[]>;
+  set(caller: Caller, handle: Handle, name: Bytes, value: Buffer, how: 'create' | 'replace' | 'either'): Promise<void>;
+  remove(caller: Caller, handle: Handle, name: Bytes): Promise<void>;
+}
+
+/** An open file. What the server or its NFS version lacks fails with ENOTSUP. Its calls carry the identity that opened it. */
 export interface RemoteFile {
   readonly handle: Handle;
   /** May return fewer bytes than asked for, short of the end. */
@@ -162,6 +188,16 @@ export interface RemoteFile {
   commit(waiter: Waiter): Promise<{ verifier: WriteVerifier; attributes: Attributes | undefined }>;
   /** Unlike the client's `setattr`, a new size is allowed by how the file was opened, not by its present mode. */
   setattr(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined>;
+  /** Reserves space, or with `punch` frees it, leaving a hole. */
+  allocate(waiter: Waiter, offset: number, length: number, punch: boolean): Promise<Attributes | undefined>;
+  /** Fails with ENXIO past the last data. */
+  seek(waiter: Waiter, offset: number, what: 'data' | 'hole'): Promise<number>;
+  /** Has the server clone or copy into this file, to stable storage. May do less than was asked for. */
+  copyFrom(
+    waiter: Waiter,
+    source: RemoteFile,
+    range: CopyRange,
+  ): Promise<{ count: number; attributes: Attributes | undefined }>;
   /** False if another owner is in the way. */
   lock(waiter: Waiter, owner: string, lock: Lock): Promise<boolean>;
   /** Covers what the owner locked through any open of this file. */
@@ -214,6 +250,7 @@ export interface ClientStatus extends RpcStatus {
 }
 
 export interface NfsClient {
+  readonly xattrs: Xattrs;
   /** Makes first contact. Unlike every later call, it fails with the connection. */
   connect(waiter: Waiter): Promise<void>;
   /** Finds an exported directory by its path on the server. Symbolic links are not followed. */
@@ -228,7 +265,7 @@ export interface NfsClient {
 
   lookup(caller: Caller, directory: Handle, name: Bytes): Promise<Found>;
   /** Fails with EBADF if the server no longer knows the cursor. */
-  readdir(caller: Caller, directory: Handle, from: Cursor): Promise<DirectoryPage>;
+  readdir(caller: Caller, directory: Handle, from: Cursor, wanted?: PageRequest): Promise<DirectoryPage>;
   make(caller: Caller, directory: Handle, name: Bytes, object: NewObject): Promise<Made>;
   link(caller: Caller, handle: Handle, directory: Handle, name: Bytes): Promise<DirectoryChange>;
   unlink(caller: Caller, directory: Handle, name: Bytes): Promise<DirectoryChange>;

@@ -1,9 +1,12 @@
 /** A real Linux kernel, as a process (user-mode Linux), on this machine's own files. */
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { LEASE_SECONDS } from './ganesha.js';
 import { configure, diskImage, scratch, subnet } from './places.js';
-import { sh, start } from './processes.js';
+import { sh, start, until } from './processes.js';
 
 const READY = 'the guest is ready';
 
@@ -16,7 +19,7 @@ async function cable() {
 async function boot({ link, near, far }, script, ...more) {
   const directory = scratch('linux');
   const init = join(directory, 'init');
-  const text = `#!/bin/sh -e
+  const lines = `#!/bin/sh -e
     export PATH=/usr/sbin:/usr/bin:/sbin:/bin
     mount -t proc proc /proc
     mount -t sysfs sys /sys
@@ -33,7 +36,7 @@ async function boot({ link, near, far }, script, ...more) {
     echo ${READY}
     exec sleep infinity
   `;
-  writeFileSync(init, text, { mode: 0o755 });
+  writeFileSync(init, lines, { mode: 0o755 });
   const kernel = ['linux.uml', 'mem=512M', 'rootfstype=hostfs', 'root=/dev/root', 'ro', 'quiet', `init=${init}`];
   const devices = [
     `vec0:transport=tap,ifname=${link},depth=128,gro=1`,
@@ -62,8 +65,8 @@ async function boot({ link, near, far }, script, ...more) {
 }
 
 /** The Linux NFS server, with the same exports as NFS-Ganesha. Stopping it is a power cut. */
-export async function startLinuxServer({ size = '16G' } = {}) {
-  const [network, image] = [await cable(), await diskImage(size)];
+export async function startLinuxServer({ size = '16G', type = 'ext4' } = {}) {
+  const [network, image] = [await cable(), await diskImage(size, type)];
   // The server looks for another export only at a mount point.
   const share = (name, options, clients = '*') => `
     mkdir -p -m 777 /mnt/${name}
@@ -98,4 +101,33 @@ export async function startLinuxServer({ size = '16G' } = {}) {
       guest = await boot(network, script, `ubd0=${image}`);
     },
   };
+}
+
+/** The Linux NFS client, with `source` mounted where its scripts start. */
+export async function startLinuxClient(source, options = 'vers=4.2') {
+  const network = await cable();
+  await sh('/', 'echo 1 >/proc/sys/net/ipv4/ip_forward');
+  const guest = await boot(
+    network,
+    `mount.nfs ${source} /mnt -o ${options}; cd /mnt; busybox nc -ll -p 7000 -e bash &`,
+  );
+  return {
+    /** Returns what the script printed, on either stream, and throws unless it succeeds. */
+    async sh(script) {
+      const socket = await until(() => tryConnect(network.far.address), 'the guest');
+      socket.write(`(set -euo pipefail; ${script}\n) </dev/null 2>&1; echo "#$?"; exit\n`);
+      const [, output, status] = /^([^]*)#(\d+)\n$/.exec(await text(socket));
+      if (status !== '0') throw new Error(`${script} ended with ${status}:\n${output}`);
+      return output;
+    },
+    stop: () => guest.stop('SIGKILL'),
+  };
+}
+
+function tryConnect(host) {
+  const socket = connect({ host, port: 7000 });
+  return once(socket, 'connect').then(
+    () => socket,
+    () => undefined,
+  );
 }

@@ -17,21 +17,11 @@ export function scratch(name = 'dir') {
   return path;
 }
 
-/** A sparse file that holds an empty ext4. */
-export async function diskImage(size) {
+/** A sparse file that holds an empty file system. */
+export async function diskImage(size, type = 'ext4') {
   const image = join(scratch('disk'), 'image');
-  await run([
-    'mkfs.ext4',
-    '-q',
-    '-m',
-    '0',
-    '-E',
-    'lazy_itable_init=1,lazy_journal_init=1',
-    '-J',
-    'size=4',
-    image,
-    size,
-  ]);
+  const options = type === 'ext4' ? '-m 0 -E lazy_itable_init=1,lazy_journal_init=1 -J size=4' : '';
+  await sh('/', `truncate -s ${size} "$1"; mkfs.${type} -q ${options} "$1"`, image);
   return image;
 }
 

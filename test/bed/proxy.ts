@@ -1,14 +1,39 @@
 /** A TCP relay that understands RPC records, for faults that a real server cannot be asked to have. */
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { decode_COMPOUND4args, nfs_opnum4_names } from '../../src/nfs/v4/nfs4.gen.js';
+import {
+  decode_COMPOUND4args,
+  decode_COMPOUND4res,
+  encode_COMPOUND4res,
+  nfs_opnum4_names,
+} from '../../src/nfs/v4/nfs4.gen.js';
 import { decode_rpc_msg } from '../../src/rpc/rpc.gen.js';
 import { XdrReader } from '../../src/xdr/reader.js';
+import { XdrWriter } from '../../src/xdr/writer.js';
+
+const REPLY_HEADER_BYTES = 24;
 
 export function framed(record) {
   const mark = Buffer.alloc(4);
   mark.writeUInt32BE(0x80000000 + record.length);
   return Buffer.concat([mark, record]);
+}
+
+/** A reply after `edit` has changed its decoded results. */
+export function rewritten(record, edit) {
+  const reply = decode_COMPOUND4res(new XdrReader(record.subarray(REPLY_HEADER_BYTES)));
+  edit(reply);
+  const writer = new XdrWriter();
+  encode_COMPOUND4res(writer, reply);
+  return Buffer.concat([record.subarray(0, REPLY_HEADER_BYTES), writer.toBuffer()]);
+}
+
+/** A reply in which the operation at `index` fails instead. */
+export function failed(record, status, index = -1) {
+  return rewritten(record, (reply) => {
+    const { op } = reply.resarray.at(index);
+    Object.assign(reply, { status, resarray: [...reply.resarray.slice(0, index), { op, res: { status } }] });
+  });
 }
 
 /** Calls back with each whole record. Neither side that we relay splits one into fragments. */

@@ -9,7 +9,8 @@ import { scratch } from '../bed/places.js';
 import { run, sh } from '../bed/processes.js';
 import { during } from '../bed/servers.js';
 
-const NOT_ADVERTISED = /(Health|Expand|Snapshot|GroupController|Modify|GetCapacity|ListVolumes|Cloning|Controller ?(Un)?publish).* not supported/i;
+const NOT_ADVERTISED =
+  /(Health|Expand|Snapshot|GroupController|Modify|GetCapacity|ListVolumes|Cloning|Controller ?(Un)?publish).* not supported/i;
 
 const home = scratch('sanity');
 const server = during(startGanesha);

@@ -106,9 +106,8 @@ test("one volume's calls do not disturb another's mounts", async () => {
 
 test('SIGTERM writes back what an open file has buffered', async () => {
   const request = await attach(await volume('term'));
-  const script =
-    'import os, time; os.write(os.open("file", os.O_CREAT | os.O_WRONLY), b"unflushed"); print("written", flush=True); time.sleep(60)';
-  const writer = start(shell(request.targetPath, 'exec python3 -c "$1"', script));
+  const script = `fs.writeSync(fs.openSync('file', 'w'), 'unflushed'); console.log('written'); setTimeout(() => {}, 60_000)`;
+  const writer = start(shell(request.targetPath, 'exec "$@"', process.execPath, '-e', script));
   await writer.says('written');
   expect((await node.stop()).status).toBe(0);
   expect(await sh(server.disk, 'cat data/term/file')).toBe('unflushed');

@@ -1,24 +1,15 @@
 /** What a server grants a session is what the client uses. */
 import { expect, test } from 'vitest';
-import * as v4 from '../../src/nfs/v4/nfs4.gen.js';
-import { XdrWriter } from '../../src/xdr/writer.js';
 import { startGanesha } from '../bed/ganesha.js';
 import { mount } from '../bed/mooring.js';
 import { sh } from '../bed/processes.js';
-import { framed, startProxy } from '../bed/proxy.js';
+import { framed, rewritten, startProxy } from '../bed/proxy.js';
 import { during } from '../bed/servers.js';
-import { XdrReader } from '../../src/xdr/reader.js';
 
 const server = during(startGanesha);
-const RPC_HEADER_BYTES = 24;
 
-function granting(limits, record) {
-  const reply = v4.decode_COMPOUND4res(new XdrReader(record.subarray(RPC_HEADER_BYTES)));
-  Object.assign(reply.resarray[0].res.ok.csr_fore_chan_attrs, limits);
-  const writer = new XdrWriter();
-  v4.encode_COMPOUND4res(writer, reply);
-  return Buffer.concat([record.subarray(0, RPC_HEADER_BYTES), writer.toBuffer()]);
-}
+const granting = (limits, record) =>
+  rewritten(record, ({ resarray }) => Object.assign(resarray[0].res.ok.csr_fore_chan_attrs, limits));
 
 async function limitedTo(limits, observe = () => undefined) {
   const proxy = await startProxy(server.address);

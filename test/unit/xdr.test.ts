@@ -64,7 +64,7 @@ test.each([1, 2, 3, 40])('an attribute bitmap may have %i words', (words) => {
     '00000001 0000000000000007 0000000000000009 0000000000000000 0000000000000001 00000001 68000000',
   );
   const bytes = encoded((writer) => v4.encode_fattr4(writer, { attrmask, attr_vals }));
-  expect(entryFrom(v4.decode_fattr4(new XdrReader(bytes)))).toMatchObject({
+  expect(entryFrom(v4.decode_fattr4(new XdrReader(bytes))).found).toMatchObject({
     handle: 'h',
     attributes: { type: 'file', change: 7n, size: 9 },
   });

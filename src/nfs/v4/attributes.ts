@@ -2,7 +2,17 @@
 import { MooringError } from '../../base/error.js';
 import { XdrReader } from '../../xdr/reader.js';
 import { XdrWriter } from '../../xdr/writer.js';
-import type { AttributeChanges, Attributes, Device, FileType, Found, Share, Time, Usage } from '../client.js';
+import type {
+  AttributeChanges,
+  Attributes,
+  Device,
+  DirectoryEntry,
+  FileType,
+  Found,
+  Share,
+  Time,
+  Usage,
+} from '../client.js';
 import type { Results } from './compound.js';
 import * as v4 from './nfs4.gen.js';
 
@@ -38,9 +48,9 @@ function device(reader: XdrReader): Device {
 
 /** Servers send numbers to AUTH_SYS clients unless set to map names, for which we have no database. */
 function owner(reader: XdrReader): number {
-  const name = v4.decode_utf8str(reader);
+  const [name = ''] = v4.decode_utf8str(reader).split('@');
   if (/^\d{1,10}$/.test(name) && Number(name) < 0xffffffff) return Number(name);
-  return name === 'root' || name.startsWith('root@') ? 0 : NOBODY;
+  return name === 'root' ? 0 : NOBODY;
 }
 
 const FIELDS = {
@@ -134,6 +144,7 @@ export const GETATTR_USAGE = getattr(
   'bytesFree',
   'bytesTotal',
 );
+export const OF_OUTLINE = request('type', 'fileSystem', 'fileId', 'error');
 export const OF_ENTRY = request(...OF_FILE, 'error', 'handle');
 
 export function attributesIn(results: Results): Attributes {
@@ -149,10 +160,13 @@ export function foundIn(results: Results): Found {
   return { handle: results.of(v4.OP_GETFH).toString('latin1'), attributes: attributesIn(results) };
 }
 
-export function entryFrom(attributes: v4.fattr4): Found | undefined {
-  const values = decode(attributes);
-  if (values.error || values.handle === undefined) return undefined;
-  return { handle: values.handle, attributes: attributesFrom(values) };
+export function entryFrom(encoded: v4.fattr4): Pick<DirectoryEntry, 'outline' | 'found'> {
+  const values = decode(encoded);
+  const { error, handle, type, fileSystem, fileId = 0n } = values;
+  if (error || type === undefined || fileSystem === undefined) return { outline: undefined, found: undefined };
+  if (handle === undefined) return { outline: { type, fileSystem, fileId }, found: undefined };
+  const attributes = attributesFrom(values);
+  return { outline: attributes, found: { handle, attributes } };
 }
 
 export function usageIn(results: Results): Usage {

@@ -10,15 +10,16 @@ import * as attr from './attributes.js';
 import { GETFH, labelOf, putfh, type Results, wire } from './compound.js';
 import { setattrOperations, V4File } from './file.js';
 import { Lease, type Reclaimer } from './lease.js';
+import { readPage } from './listing.js';
 import { LockTable } from './locks.js';
 import * as v4 from './nfs4.gen.js';
 import { Open } from './opens.js';
 import { WANTED_CHANNEL } from './session.js';
+import { V4Xattrs } from './xattrs.js';
 
 const PROGRAM = { name: 'NFS', number: v4.NFS4_PROGRAM, version: v4.NFS_V4 };
 /** Stands in for an open (RFC 8881 section 8.2.3). */
 const ANONYMOUS: v4.stateid4 = { seqid: 0, other: Buffer.alloc(v4.NFS4_OTHER_SIZE) };
-const LISTING_BYTES = 256 * 1024;
 const SAVEFH: v4.nfs_argop4 = { op: v4.OP_SAVEFH };
 
 function createType(object: nfs.NewObject): v4.createtype4 {
@@ -35,16 +36,9 @@ function createType(object: nfs.NewObject): v4.createtype4 {
   }
 }
 
-function entryOf({ name: raw, cookie, attrs }: v4.entry4): nfs.DirectoryEntry {
-  const name = raw.toString('latin1');
-  if (name === '' || /[/\0]/.test(name) || cookie <= 2n) {
-    throw new MooringError('EBADMSG', `the server listed an impossible entry, ${quoted(textOf(name))}`);
-  }
-  return { name, cookie, found: attr.entryFrom(attrs) };
-}
-
 /** NFS 4.1 and 4.2: one compound for each call of the interface. */
 export class V4Client implements nfs.NfsClient {
+  readonly xattrs: nfs.Xattrs;
   private readonly rpc: RpcClient;
   private readonly lease: Lease;
   private readonly locks: LockTable;
@@ -61,6 +55,7 @@ export class V4Client implements nfs.NfsClient {
       await this.locks.reclaim(send);
     });
     this.send = this.lease.send.bind(this.lease);
+    this.xattrs = new V4Xattrs(this.lease);
     this.locks = new LockTable(this.lease, () => {
       env.log.error('a lock was lost; I/O under it fails with EIO until it is released');
     });
@@ -116,22 +111,8 @@ export class V4Client implements nfs.NfsClient {
     return attr.foundIn(await this.at(caller, directory, lookup, GETFH, attr.GETATTR));
   }
 
-  async readdir(caller: Caller, directory: Handle, { cookie, verifier }: nfs.Cursor): Promise<nfs.DirectoryPage> {
-    const results = await this.send({
-      label: 'READDIR',
-      caller,
-      build: ({ maxReadBytes }) => {
-        const maxcount = Math.min(maxReadBytes, LISTING_BYTES);
-        const args = { cookie, cookieverf: verifier, dircount: maxcount, maxcount, attr_request: attr.OF_ENTRY };
-        return [putfh(directory), { op: v4.OP_READDIR, args }];
-      },
-    });
-    const { entries, cookieverf, eof } = results.of(v4.OP_READDIR);
-    if (!eof && (entries.at(-1)?.cookie ?? cookie) === cookie) {
-      throw new MooringError('EBADMSG', 'the listing of a directory does not advance');
-    }
-    const named = entries.filter(({ name }) => name.length > 2 || !/^\.\.?$/.test(name.toString('latin1')));
-    return { entries: named.map(entryOf), verifier: Buffer.from(cookieverf), end: eof };
+  readdir(caller: Caller, directory: Handle, from: nfs.Cursor, wanted?: nfs.PageRequest): Promise<nfs.DirectoryPage> {
+    return readPage(this.lease, caller, directory, from, wanted);
   }
 
   async make(caller: Caller, directory: Handle, name: Bytes, object: nfs.NewObject): Promise<nfs.Made> {

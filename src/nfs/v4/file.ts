@@ -1,9 +1,20 @@
 import { MooringError } from '../../base/error.js';
 import type { Waiter } from '../../base/wait.js';
-import type { AttributeChanges, Attributes, Caller, Handle, Lock, Range, RemoteFile, Written } from '../client.js';
+import type {
+  AttributeChanges,
+  Attributes,
+  Caller,
+  CopyRange,
+  Handle,
+  Lock,
+  Range,
+  RemoteFile,
+  Written,
+} from '../client.js';
 import { callerOf } from '../client.js';
 import { attributesAfter, encodeChanges, GETATTR } from './attributes.js';
 import { labelOf, putfh, type Results } from './compound.js';
+import { copyOnServer } from './copy.js';
 import type { Lease } from './lease.js';
 import type { LockTable } from './locks.js';
 import * as v4 from './nfs4.gen.js';
@@ -67,6 +78,34 @@ export class V4File implements RemoteFile {
     return attributesAfter(results);
   }
 
+  async allocate(waiter: Waiter, offset: number, length: number, punch: boolean): Promise<Attributes | undefined> {
+    this.lease.requireMinorVersion2();
+    const op = punch ? v4.OP_DEALLOCATE : v4.OP_ALLOCATE;
+    const results = await this.send(this.caller(waiter), op, (stateid) => [
+      { op, args: { stateid, offset: BigInt(offset), length: BigInt(length) } },
+      GETATTR,
+    ]);
+    results.of(op);
+    return attributesAfter(results);
+  }
+
+  async seek(waiter: Waiter, from: number, content: 'data' | 'hole'): Promise<number> {
+    this.lease.requireMinorVersion2();
+    const what = content === 'data' ? v4.NFS4_CONTENT_DATA : v4.NFS4_CONTENT_HOLE;
+    const results = await this.send(this.caller(waiter), v4.OP_SEEK, (stateid) => [
+      { op: v4.OP_SEEK, args: { stateid, offset: BigInt(from), what } },
+    ]);
+    const { eof, offset } = results.of(v4.OP_SEEK);
+    if (eof && content === 'data') throw new MooringError('ENXIO', 'there is no more data');
+    return Number(offset);
+  }
+
+  copyFrom(waiter: Waiter, source: RemoteFile, range: CopyRange): ReturnType<RemoteFile['copyFrom']> {
+    if (!(source instanceof V4File)) throw new MooringError('EXDEV', 'the source is on another server');
+    for (const open of [source.open, this.open]) this.locks.check(open);
+    return copyOnServer(this.lease, this.caller(waiter), source.open, this.open, range);
+  }
+
   lock(waiter: Waiter, owner: string, lock: Lock): Promise<boolean> {
     return this.locks.lock(waiter, this.open, owner, lock);
   }
@@ -99,7 +138,7 @@ export class V4File implements RemoteFile {
     return this.open.send({
       label: labelOf(op),
       caller,
-      once: op === v4.OP_READ ? undefined : op,
+      once: op === v4.OP_READ || op === v4.OP_SEEK ? undefined : op,
       build: (stateid, session) => {
         this.locks.check(this.open);
         return build(stateid, session);

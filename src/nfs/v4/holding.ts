@@ -24,18 +24,24 @@ export function lostLock(): MooringError {
   return new MooringError('EIO', 'a lock on the file was lost, so another client may have changed it');
 }
 
-/** What one owner holds on one file, through any of the file's opens. */
+/**
+ * What one owner holds on one file. NFS-Ganesha ties a lock-owner to one open-owner for good, so a holding is a
+ * lock-owner of its own, and all its locks go through the open that the first came by.
+ */
 export class Holding {
   /** Someone else may have held the ranges meanwhile. Ends when the owner has unlocked them. */
   lost = false;
-  private held: (Lock & { open: Open })[] = [];
-  private readonly grants = new Map<Open, Grant>();
+  /** The opens that its locks were asked for through. */
+  readonly users = new Set<Open>();
+  private held: Lock[] = [];
+  private grant: Grant | undefined;
   private readonly serial = new Serial();
   private calls = 0;
 
   constructor(
     private readonly lease: Lease,
-    private readonly owner: Buffer,
+    readonly owner: Buffer,
+    private readonly anchor: Open,
     private readonly onLost: () => void,
   ) {}
 
@@ -44,26 +50,26 @@ export class Holding {
     return this.held.length === 0 && this.calls === 0;
   }
 
-  uses(open: Open): boolean {
-    return this.grants.has(open) || this.held.some((lock) => lock.open === open);
-  }
-
   lock(waiter: Waiter, open: Open, lock: Lock): Promise<boolean> {
+    const caller = callerOf(open.identity, waiter);
+    this.users.add(open);
     return this.inTurn(async () => {
+      // Also for flock, which takes either kind of lock through any descriptor.
+      await this.anchor.widen(caller, lock.exclusive ? 'write' : 'read');
       let incarnation!: Incarnation;
-      const results = await open.send({
+      const results = await this.anchor.send({
         label: 'LOCK',
-        caller: callerOf(open.identity, waiter),
+        caller,
         once: v4.OP_LOCK,
         build: (stateid, session) => {
           if (this.lost) throw lostLock();
           incarnation = session.incarnation;
-          return [this.lockOperation(open, stateid, incarnation, lock, false)];
+          return [this.lockOperation(stateid, incarnation, lock, false)];
         },
       });
       if (results.status === v4.NFS4ERR_DENIED) return false;
-      this.grants.set(open, grantOf(results.of(v4.OP_LOCK), incarnation));
-      this.held = [...without(this.held, lock), { ...lock, open }];
+      this.grant = grantOf(results.of(v4.OP_LOCK), incarnation);
+      this.held = [...without(this.held, lock), lock];
       if (!this.lease.isCurrent(incarnation)) this.lose();
       return true;
     });
@@ -71,11 +77,9 @@ export class Holding {
 
   unlock(range: Range): Promise<void> {
     return this.inTurn(async () => {
-      // An owner's locks on a file are one set on the server, whichever open each was taken through.
-      const through = this.held.find((lock) => overlaps(lock, range))?.open;
-      if (through) {
+      if (this.held.some((lock) => overlaps(lock, range))) {
         const args = { locktype: v4.WRITE_LT, seqid: 0, ...extent(range) } as const;
-        const results = await this.sendFor(through, v4.OP_LOCKU, (lock_stateid) => ({
+        const results = await this.giveBack(v4.OP_LOCKU, (lock_stateid) => ({
           op: v4.OP_LOCKU,
           args: { ...args, lock_stateid },
         }));
@@ -85,42 +89,40 @@ export class Holding {
       this.held = without(this.held, range);
       if (this.held.length > 0) return;
       this.lost = false;
-      for (const open of this.grants.keys()) {
-        await this.sendFor(open, v4.OP_FREE_STATEID, (fsa_stateid) => ({
-          op: v4.OP_FREE_STATEID,
-          args: { fsa_stateid },
-        }));
-        this.grants.delete(open);
-      }
+      await this.giveBack(v4.OP_FREE_STATEID, (fsa_stateid) => ({ op: v4.OP_FREE_STATEID, args: { fsa_stateid } }));
+      this.grant = undefined;
     });
   }
 
   /** The server has dropped `open`, and the locks under it. */
   dropped(open: Open): void {
-    if (!this.uses(open)) return;
-    this.grants.delete(open);
+    if (open !== this.anchor) return;
+    this.grant = undefined;
     this.lose();
   }
 
   /** After the opens have been reclaimed. A lock is never simply taken again: that would hide the gap. */
   async reclaim(send: Reclaimer): Promise<void> {
     for (const lock of this.held) {
-      const { open } = lock;
-      const { stateid } = open;
+      const { stateid, identity, handle } = this.anchor;
       if (this.lost || !stateid) break;
       let incarnation!: Incarnation;
       const results = await send({
         label: 'LOCK',
-        caller: { identity: open.identity },
+        caller: { identity },
         once: v4.OP_LOCK,
         build: (session) => {
           incarnation = session.incarnation;
-          return [putfh(open.handle), this.lockOperation(open, stateid, incarnation, lock, true)];
+          return [putfh(handle), this.lockOperation(stateid, incarnation, lock, true)];
         },
       });
-      if (results.status === v4.NFS4_OK) this.grants.set(open, grantOf(results.of(v4.OP_LOCK), incarnation));
+      if (results.status === v4.NFS4_OK) this.grant = grantOf(results.of(v4.OP_LOCK), incarnation);
       else this.lose();
     }
+  }
+
+  private get stateid(): v4.stateid4 | undefined {
+    return this.grant && this.lease.isCurrent(this.grant.incarnation) ? this.grant.stateid : undefined;
   }
 
   private lose(): void {
@@ -134,19 +136,13 @@ export class Holding {
     return this.serial.run(task).finally(() => this.calls--);
   }
 
-  private stateidFor(open: Open): v4.stateid4 | undefined {
-    const grant = this.grants.get(open);
-    return grant && this.lease.isCurrent(grant.incarnation) ? grant.stateid : undefined;
-  }
-
   private lockOperation(
-    open: Open,
     open_stateid: v4.stateid4,
     { clientId }: Incarnation,
     lock: Lock,
     reclaim: boolean,
   ): v4.nfs_argop4 {
-    const lock_stateid = this.stateidFor(open);
+    const lock_stateid = this.stateid;
     const lock_owner = { clientid: clientId, owner: this.owner };
     const locker: v4.locker4 = lock_stateid
       ? { new_lock_owner: false, lock_owner: { lock_stateid, lock_seqid: 0 } }
@@ -155,17 +151,18 @@ export class Holding {
   }
 
   /** Undefined if the lock stateid is from an earlier incarnation, which leaves nothing to give back. */
-  private async sendFor(
-    open: Open,
+  private async giveBack(
     once: v4.nfs_opnum4,
     operation: (stateid: v4.stateid4) => v4.nfs_argop4,
   ): Promise<Results | undefined> {
+    if (!this.grant) return undefined;
+    const { identity, handle } = this.anchor;
     let stateid: v4.stateid4 | undefined;
     const build = (): v4.nfs_argop4[] => {
-      stateid = this.stateidFor(open);
-      return stateid ? [putfh(open.handle), operation(stateid)] : [];
+      stateid = this.stateid;
+      return stateid ? [putfh(handle), operation(stateid)] : [];
     };
-    const results = await this.lease.send({ label: labelOf(once), caller: { identity: open.identity }, once, build });
+    const results = await this.lease.send({ label: labelOf(once), caller: { identity }, once, build });
     return stateid && results;
   }
 }

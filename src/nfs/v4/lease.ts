@@ -76,6 +76,11 @@ export class Lease {
     }
   }
 
+  /** For the operations that came with 4.2. An older server could not even decode them. */
+  requireMinorVersion2(): void {
+    if (this.version !== '4.2') throw new MooringError('ENOTSUP', 'this needs NFS version 4.2');
+  }
+
   isCurrent(incarnation: Incarnation): boolean {
     return incarnation === this.incarnation && !incarnation.revoked;
   }

@@ -15,6 +15,7 @@ function obstacle({ offset, length, locktype }: v4.LOCK4denied): Lock {
 /** The holdings of all owners on all files. */
 export class LockTable {
   losses = 0;
+  private lastOwner = 0;
   private readonly files = new Map<string, Map<string, Holding>>();
 
   constructor(
@@ -29,7 +30,7 @@ export class LockTable {
   /** Throws if a lock taken through `open` was lost. */
   check(open: Open): void {
     for (const holding of this.files.get(open.handle)?.values() ?? []) {
-      if (holding.lost && holding.uses(open)) throw lostLock();
+      if (holding.lost && holding.users.has(open)) throw lostLock();
     }
   }
 
@@ -42,11 +43,12 @@ export class LockTable {
   }
 
   async test(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<Lock | undefined> {
+    const name = this.files.get(open.handle)?.get(owner)?.owner ?? Buffer.from('nobody');
     const results = await this.lease.send({
       label: 'LOCKT',
       caller: callerOf(open.identity, waiter),
       build: ({ incarnation }) => {
-        const args = { ...described(lock), owner: { clientid: incarnation.clientId, owner: Buffer.from(owner) } };
+        const args = { ...described(lock), owner: { clientid: incarnation.clientId, owner: name } };
         return [putfh(open.handle), { op: v4.OP_LOCKT, args }];
       },
     });
@@ -59,7 +61,7 @@ export class LockTable {
   /** A server may refuse to close a file under which locks are held. */
   async release(open: Open): Promise<void> {
     for (const [owner, holding] of this.files.get(open.handle) ?? []) {
-      if (holding.uses(open)) await this.unlock(open, owner, WHOLE_FILE);
+      if (holding.users.has(open)) await this.unlock(open, owner, WHOLE_FILE);
     }
   }
 
@@ -71,13 +73,15 @@ export class LockTable {
     for (const holdings of this.files.values()) for (const holding of holdings.values()) await holding.reclaim(send);
   }
 
-  private async withHolding<T>({ handle }: Open, owner: string, work: (holding: Holding) => Promise<T>): Promise<T> {
+  private async withHolding<T>(open: Open, owner: string, work: (holding: Holding) => Promise<T>): Promise<T> {
+    const { handle } = open;
     const holdings = this.files.get(handle) ?? new Map<string, Holding>();
     const onLost = (): void => {
       this.losses++;
       this.onLost();
     };
-    const holding = holdings.get(owner) ?? new Holding(this.lease, Buffer.from(owner), onLost);
+    const holding =
+      holdings.get(owner) ?? new Holding(this.lease, Buffer.from(`lock ${++this.lastOwner}`), open, onLost);
     this.files.set(handle, holdings.set(owner, holding));
     try {
       return await work(holding);

@@ -1509,6 +1509,273 @@ export function decode_COMMIT4res(r: XdrReader): COMMIT4res {
   }
 }
 
+export type ALLOCATE4args = { stateid: stateid4; offset: bigint; length: bigint };
+export function encode_ALLOCATE4args(w: XdrWriter, v: ALLOCATE4args): void {
+  encode_stateid4(w, v.stateid);
+  w.uint64(v.offset);
+  w.uint64(v.length);
+}
+export function decode_ALLOCATE4args(r: XdrReader): ALLOCATE4args {
+  return { stateid: decode_stateid4(r), offset: r.uint64(), length: r.uint64() };
+}
+
+export const NFS4_CONTENT_DATA = 0;
+export const NFS4_CONTENT_HOLE = 1;
+export const data_content4_names: ReadonlyMap<data_content4, string> = new Map([
+  [NFS4_CONTENT_DATA, 'NFS4_CONTENT_DATA'],
+  [NFS4_CONTENT_HOLE, 'NFS4_CONTENT_HOLE'],
+]);
+export type data_content4 = typeof NFS4_CONTENT_DATA | typeof NFS4_CONTENT_HOLE;
+export function encode_data_content4(w: XdrWriter, v: data_content4): void {
+  w.int32(v);
+}
+export function decode_data_content4(r: XdrReader): data_content4 {
+  return r.enumeration(data_content4_names, 'data_content4');
+}
+
+export type SEEK4args = { stateid: stateid4; offset: bigint; what: data_content4 };
+export function encode_SEEK4args(w: XdrWriter, v: SEEK4args): void {
+  encode_stateid4(w, v.stateid);
+  w.uint64(v.offset);
+  encode_data_content4(w, v.what);
+}
+export function decode_SEEK4args(r: XdrReader): SEEK4args {
+  return { stateid: decode_stateid4(r), offset: r.uint64(), what: decode_data_content4(r) };
+}
+
+export type seek_res4 = { eof: boolean; offset: bigint };
+export function encode_seek_res4(w: XdrWriter, v: seek_res4): void {
+  w.bool(v.eof);
+  w.uint64(v.offset);
+}
+export function decode_seek_res4(r: XdrReader): seek_res4 {
+  return { eof: r.bool(), offset: r.uint64() };
+}
+
+export type SEEK4res = { status: typeof NFS4_OK; ok: seek_res4 } | { status: Exclude<nfsstat4, typeof NFS4_OK> };
+export function encode_SEEK4res(w: XdrWriter, v: SEEK4res): void {
+  encode_nfsstat4(w, v.status);
+  switch (v.status) {
+    case NFS4_OK:
+      encode_seek_res4(w, v.ok);
+      break;
+    default:
+      break;
+  }
+}
+export function decode_SEEK4res(r: XdrReader): SEEK4res {
+  const status = decode_nfsstat4(r);
+  switch (status) {
+    case NFS4_OK:
+      return { status, ok: decode_seek_res4(r) };
+    default:
+      return { status };
+  }
+}
+
+export type CLONE4args = {
+  src_stateid: stateid4;
+  dst_stateid: stateid4;
+  src_offset: bigint;
+  dst_offset: bigint;
+  count: bigint;
+};
+export function encode_CLONE4args(w: XdrWriter, v: CLONE4args): void {
+  encode_stateid4(w, v.src_stateid);
+  encode_stateid4(w, v.dst_stateid);
+  w.uint64(v.src_offset);
+  w.uint64(v.dst_offset);
+  w.uint64(v.count);
+}
+export function decode_CLONE4args(r: XdrReader): CLONE4args {
+  return {
+    src_stateid: decode_stateid4(r),
+    dst_stateid: decode_stateid4(r),
+    src_offset: r.uint64(),
+    dst_offset: r.uint64(),
+    count: r.uint64(),
+  };
+}
+
+export type COPY4args = { range: CLONE4args; consecutive: boolean; synchronous: boolean; source_servers: number };
+export function encode_COPY4args(w: XdrWriter, v: COPY4args): void {
+  encode_CLONE4args(w, v.range);
+  w.bool(v.consecutive);
+  w.bool(v.synchronous);
+  w.uint32(v.source_servers);
+}
+export function decode_COPY4args(r: XdrReader): COPY4args {
+  return { range: decode_CLONE4args(r), consecutive: r.bool(), synchronous: r.bool(), source_servers: r.uint32() };
+}
+
+export type copy_requirements4 = { consecutive: boolean; synchronous: boolean };
+export function encode_copy_requirements4(w: XdrWriter, v: copy_requirements4): void {
+  w.bool(v.consecutive);
+  w.bool(v.synchronous);
+}
+export function decode_copy_requirements4(r: XdrReader): copy_requirements4 {
+  return { consecutive: r.bool(), synchronous: r.bool() };
+}
+
+export type COPY4resok = {
+  callback_id: stateid4[];
+  count: bigint;
+  committed: stable_how4;
+  writeverf: verifier4;
+  requirements: copy_requirements4;
+};
+export function encode_COPY4resok(w: XdrWriter, v: COPY4resok): void {
+  w.array(v.callback_id, encode_stateid4, 1);
+  w.uint64(v.count);
+  encode_stable_how4(w, v.committed);
+  encode_verifier4(w, v.writeverf);
+  encode_copy_requirements4(w, v.requirements);
+}
+export function decode_COPY4resok(r: XdrReader): COPY4resok {
+  return {
+    callback_id: r.array(decode_stateid4, 1),
+    count: r.uint64(),
+    committed: decode_stable_how4(r),
+    writeverf: decode_verifier4(r),
+    requirements: decode_copy_requirements4(r),
+  };
+}
+
+export type COPY4res =
+  | { status: typeof NFS4_OK; ok: COPY4resok }
+  | { status: typeof NFS4ERR_OFFLOAD_NO_REQS; requirements: copy_requirements4 }
+  | { status: Exclude<nfsstat4, typeof NFS4_OK | typeof NFS4ERR_OFFLOAD_NO_REQS> };
+export function encode_COPY4res(w: XdrWriter, v: COPY4res): void {
+  encode_nfsstat4(w, v.status);
+  switch (v.status) {
+    case NFS4_OK:
+      encode_COPY4resok(w, v.ok);
+      break;
+    case NFS4ERR_OFFLOAD_NO_REQS:
+      encode_copy_requirements4(w, v.requirements);
+      break;
+    default:
+      break;
+  }
+}
+export function decode_COPY4res(r: XdrReader): COPY4res {
+  const status = decode_nfsstat4(r);
+  switch (status) {
+    case NFS4_OK:
+      return { status, ok: decode_COPY4resok(r) };
+    case NFS4ERR_OFFLOAD_NO_REQS:
+      return { status, requirements: decode_copy_requirements4(r) };
+    default:
+      return { status };
+  }
+}
+
+export const MAX_XATTR_BYTES = 65536;
+
+export type xattrvalue4 = Buffer;
+export function encode_xattrvalue4(w: XdrWriter, v: xattrvalue4): void {
+  w.opaque(v, MAX_XATTR_BYTES);
+}
+export function decode_xattrvalue4(r: XdrReader): xattrvalue4 {
+  return r.opaque(MAX_XATTR_BYTES);
+}
+
+export type xattrname4args = { name: component4 };
+export function encode_xattrname4args(w: XdrWriter, v: xattrname4args): void {
+  encode_component4(w, v.name);
+}
+export function decode_xattrname4args(r: XdrReader): xattrname4args {
+  return { name: decode_component4(r) };
+}
+
+export type GETXATTR4res = { status: typeof NFS4_OK; ok: xattrvalue4 } | { status: Exclude<nfsstat4, typeof NFS4_OK> };
+export function encode_GETXATTR4res(w: XdrWriter, v: GETXATTR4res): void {
+  encode_nfsstat4(w, v.status);
+  switch (v.status) {
+    case NFS4_OK:
+      encode_xattrvalue4(w, v.ok);
+      break;
+    default:
+      break;
+  }
+}
+export function decode_GETXATTR4res(r: XdrReader): GETXATTR4res {
+  const status = decode_nfsstat4(r);
+  switch (status) {
+    case NFS4_OK:
+      return { status, ok: decode_xattrvalue4(r) };
+    default:
+      return { status };
+  }
+}
+
+export const SETXATTR4_EITHER = 0;
+export const SETXATTR4_CREATE = 1;
+export const SETXATTR4_REPLACE = 2;
+export const setxattr_option4_names: ReadonlyMap<setxattr_option4, string> = new Map([
+  [SETXATTR4_EITHER, 'SETXATTR4_EITHER'],
+  [SETXATTR4_CREATE, 'SETXATTR4_CREATE'],
+  [SETXATTR4_REPLACE, 'SETXATTR4_REPLACE'],
+]);
+export type setxattr_option4 = typeof SETXATTR4_EITHER | typeof SETXATTR4_CREATE | typeof SETXATTR4_REPLACE;
+export function encode_setxattr_option4(w: XdrWriter, v: setxattr_option4): void {
+  w.int32(v);
+}
+export function decode_setxattr_option4(r: XdrReader): setxattr_option4 {
+  return r.enumeration(setxattr_option4_names, 'setxattr_option4');
+}
+
+export type SETXATTR4args = { option: setxattr_option4; name: component4; value: xattrvalue4 };
+export function encode_SETXATTR4args(w: XdrWriter, v: SETXATTR4args): void {
+  encode_setxattr_option4(w, v.option);
+  encode_component4(w, v.name);
+  encode_xattrvalue4(w, v.value);
+}
+export function decode_SETXATTR4args(r: XdrReader): SETXATTR4args {
+  return { option: decode_setxattr_option4(r), name: decode_component4(r), value: decode_xattrvalue4(r) };
+}
+
+export type LISTXATTRS4args = { cookie: bigint; maxcount: number };
+export function encode_LISTXATTRS4args(w: XdrWriter, v: LISTXATTRS4args): void {
+  w.uint64(v.cookie);
+  w.uint32(v.maxcount);
+}
+export function decode_LISTXATTRS4args(r: XdrReader): LISTXATTRS4args {
+  return { cookie: r.uint64(), maxcount: r.uint32() };
+}
+
+export type LISTXATTRS4resok = { cookie: bigint; names: component4[]; eof: boolean };
+export function encode_LISTXATTRS4resok(w: XdrWriter, v: LISTXATTRS4resok): void {
+  w.uint64(v.cookie);
+  w.array(v.names, encode_component4);
+  w.bool(v.eof);
+}
+export function decode_LISTXATTRS4resok(r: XdrReader): LISTXATTRS4resok {
+  return { cookie: r.uint64(), names: r.array(decode_component4), eof: r.bool() };
+}
+
+export type LISTXATTRS4res =
+  { status: typeof NFS4_OK; ok: LISTXATTRS4resok } | { status: Exclude<nfsstat4, typeof NFS4_OK> };
+export function encode_LISTXATTRS4res(w: XdrWriter, v: LISTXATTRS4res): void {
+  encode_nfsstat4(w, v.status);
+  switch (v.status) {
+    case NFS4_OK:
+      encode_LISTXATTRS4resok(w, v.ok);
+      break;
+    default:
+      break;
+  }
+}
+export function decode_LISTXATTRS4res(r: XdrReader): LISTXATTRS4res {
+  const status = decode_nfsstat4(r);
+  switch (status) {
+    case NFS4_OK:
+      return { status, ok: decode_LISTXATTRS4resok(r) };
+    default:
+      return { status };
+  }
+}
+
 export const READ_LT = 1;
 export const WRITE_LT = 2;
 export const READW_LT = 3;
@@ -2068,6 +2335,15 @@ export const OP_FREE_STATEID = 45;
 export const OP_SEQUENCE = 53;
 export const OP_DESTROY_CLIENTID = 57;
 export const OP_RECLAIM_COMPLETE = 58;
+export const OP_ALLOCATE = 59;
+export const OP_COPY = 60;
+export const OP_DEALLOCATE = 62;
+export const OP_SEEK = 69;
+export const OP_CLONE = 71;
+export const OP_GETXATTR = 72;
+export const OP_SETXATTR = 73;
+export const OP_LISTXATTRS = 74;
+export const OP_REMOVEXATTR = 75;
 export const OP_ILLEGAL = 10044;
 export const nfs_opnum4_names: ReadonlyMap<nfs_opnum4, string> = new Map([
   [OP_ACCESS, 'OP_ACCESS'],
@@ -2099,6 +2375,15 @@ export const nfs_opnum4_names: ReadonlyMap<nfs_opnum4, string> = new Map([
   [OP_SEQUENCE, 'OP_SEQUENCE'],
   [OP_DESTROY_CLIENTID, 'OP_DESTROY_CLIENTID'],
   [OP_RECLAIM_COMPLETE, 'OP_RECLAIM_COMPLETE'],
+  [OP_ALLOCATE, 'OP_ALLOCATE'],
+  [OP_COPY, 'OP_COPY'],
+  [OP_DEALLOCATE, 'OP_DEALLOCATE'],
+  [OP_SEEK, 'OP_SEEK'],
+  [OP_CLONE, 'OP_CLONE'],
+  [OP_GETXATTR, 'OP_GETXATTR'],
+  [OP_SETXATTR, 'OP_SETXATTR'],
+  [OP_LISTXATTRS, 'OP_LISTXATTRS'],
+  [OP_REMOVEXATTR, 'OP_REMOVEXATTR'],
   [OP_ILLEGAL, 'OP_ILLEGAL'],
 ]);
 export type nfs_opnum4 =
@@ -2131,6 +2416,15 @@ export type nfs_opnum4 =
   | typeof OP_SEQUENCE
   | typeof OP_DESTROY_CLIENTID
   | typeof OP_RECLAIM_COMPLETE
+  | typeof OP_ALLOCATE
+  | typeof OP_COPY
+  | typeof OP_DEALLOCATE
+  | typeof OP_SEEK
+  | typeof OP_CLONE
+  | typeof OP_GETXATTR
+  | typeof OP_SETXATTR
+  | typeof OP_LISTXATTRS
+  | typeof OP_REMOVEXATTR
   | typeof OP_ILLEGAL;
 export function encode_nfs_opnum4(w: XdrWriter, v: nfs_opnum4): void {
   w.int32(v);
@@ -2169,6 +2463,15 @@ export type nfs_argop4 =
   | { op: typeof OP_SEQUENCE; args: SEQUENCE4args }
   | { op: typeof OP_DESTROY_CLIENTID; args: DESTROY_CLIENTID4args }
   | { op: typeof OP_RECLAIM_COMPLETE; args: RECLAIM_COMPLETE4args }
+  | { op: typeof OP_ALLOCATE; args: ALLOCATE4args }
+  | { op: typeof OP_COPY; args: COPY4args }
+  | { op: typeof OP_DEALLOCATE; args: ALLOCATE4args }
+  | { op: typeof OP_SEEK; args: SEEK4args }
+  | { op: typeof OP_CLONE; args: CLONE4args }
+  | { op: typeof OP_GETXATTR; args: xattrname4args }
+  | { op: typeof OP_SETXATTR; args: SETXATTR4args }
+  | { op: typeof OP_LISTXATTRS; args: LISTXATTRS4args }
+  | { op: typeof OP_REMOVEXATTR; args: xattrname4args }
   | { op: typeof OP_ILLEGAL };
 export function encode_nfs_argop4(w: XdrWriter, v: nfs_argop4): void {
   encode_nfs_opnum4(w, v.op);
@@ -2256,6 +2559,33 @@ export function encode_nfs_argop4(w: XdrWriter, v: nfs_argop4): void {
     case OP_RECLAIM_COMPLETE:
       encode_RECLAIM_COMPLETE4args(w, v.args);
       break;
+    case OP_ALLOCATE:
+      encode_ALLOCATE4args(w, v.args);
+      break;
+    case OP_COPY:
+      encode_COPY4args(w, v.args);
+      break;
+    case OP_DEALLOCATE:
+      encode_ALLOCATE4args(w, v.args);
+      break;
+    case OP_SEEK:
+      encode_SEEK4args(w, v.args);
+      break;
+    case OP_CLONE:
+      encode_CLONE4args(w, v.args);
+      break;
+    case OP_GETXATTR:
+      encode_xattrname4args(w, v.args);
+      break;
+    case OP_SETXATTR:
+      encode_SETXATTR4args(w, v.args);
+      break;
+    case OP_LISTXATTRS:
+      encode_LISTXATTRS4args(w, v.args);
+      break;
+    case OP_REMOVEXATTR:
+      encode_xattrname4args(w, v.args);
+      break;
     case OP_ILLEGAL:
       break;
   }
@@ -2321,6 +2651,24 @@ export function decode_nfs_argop4(r: XdrReader): nfs_argop4 {
       return { op, args: decode_DESTROY_CLIENTID4args(r) };
     case OP_RECLAIM_COMPLETE:
       return { op, args: decode_RECLAIM_COMPLETE4args(r) };
+    case OP_ALLOCATE:
+      return { op, args: decode_ALLOCATE4args(r) };
+    case OP_COPY:
+      return { op, args: decode_COPY4args(r) };
+    case OP_DEALLOCATE:
+      return { op, args: decode_ALLOCATE4args(r) };
+    case OP_SEEK:
+      return { op, args: decode_SEEK4args(r) };
+    case OP_CLONE:
+      return { op, args: decode_CLONE4args(r) };
+    case OP_GETXATTR:
+      return { op, args: decode_xattrname4args(r) };
+    case OP_SETXATTR:
+      return { op, args: decode_SETXATTR4args(r) };
+    case OP_LISTXATTRS:
+      return { op, args: decode_LISTXATTRS4args(r) };
+    case OP_REMOVEXATTR:
+      return { op, args: decode_xattrname4args(r) };
     case OP_ILLEGAL:
       return { op };
     default:
@@ -2358,6 +2706,15 @@ export type nfs_resop4 =
   | { op: typeof OP_SEQUENCE; res: SEQUENCE4res }
   | { op: typeof OP_DESTROY_CLIENTID; res: status4res }
   | { op: typeof OP_RECLAIM_COMPLETE; res: status4res }
+  | { op: typeof OP_ALLOCATE; res: status4res }
+  | { op: typeof OP_COPY; res: COPY4res }
+  | { op: typeof OP_DEALLOCATE; res: status4res }
+  | { op: typeof OP_SEEK; res: SEEK4res }
+  | { op: typeof OP_CLONE; res: status4res }
+  | { op: typeof OP_GETXATTR; res: GETXATTR4res }
+  | { op: typeof OP_SETXATTR; res: change4res }
+  | { op: typeof OP_LISTXATTRS; res: LISTXATTRS4res }
+  | { op: typeof OP_REMOVEXATTR; res: change4res }
   | { op: typeof OP_ILLEGAL; res: status4res };
 export function encode_nfs_resop4(w: XdrWriter, v: nfs_resop4): void {
   encode_nfs_opnum4(w, v.op);
@@ -2449,6 +2806,33 @@ export function encode_nfs_resop4(w: XdrWriter, v: nfs_resop4): void {
     case OP_RECLAIM_COMPLETE:
       encode_status4res(w, v.res);
       break;
+    case OP_ALLOCATE:
+      encode_status4res(w, v.res);
+      break;
+    case OP_COPY:
+      encode_COPY4res(w, v.res);
+      break;
+    case OP_DEALLOCATE:
+      encode_status4res(w, v.res);
+      break;
+    case OP_SEEK:
+      encode_SEEK4res(w, v.res);
+      break;
+    case OP_CLONE:
+      encode_status4res(w, v.res);
+      break;
+    case OP_GETXATTR:
+      encode_GETXATTR4res(w, v.res);
+      break;
+    case OP_SETXATTR:
+      encode_change4res(w, v.res);
+      break;
+    case OP_LISTXATTRS:
+      encode_LISTXATTRS4res(w, v.res);
+      break;
+    case OP_REMOVEXATTR:
+      encode_change4res(w, v.res);
+      break;
     case OP_ILLEGAL:
       encode_status4res(w, v.res);
       break;
@@ -2515,6 +2899,24 @@ export function decode_nfs_resop4(r: XdrReader): nfs_resop4 {
       return { op, res: decode_status4res(r) };
     case OP_RECLAIM_COMPLETE:
       return { op, res: decode_status4res(r) };
+    case OP_ALLOCATE:
+      return { op, res: decode_status4res(r) };
+    case OP_COPY:
+      return { op, res: decode_COPY4res(r) };
+    case OP_DEALLOCATE:
+      return { op, res: decode_status4res(r) };
+    case OP_SEEK:
+      return { op, res: decode_SEEK4res(r) };
+    case OP_CLONE:
+      return { op, res: decode_status4res(r) };
+    case OP_GETXATTR:
+      return { op, res: decode_GETXATTR4res(r) };
+    case OP_SETXATTR:
+      return { op, res: decode_change4res(r) };
+    case OP_LISTXATTRS:
+      return { op, res: decode_LISTXATTRS4res(r) };
+    case OP_REMOVEXATTR:
+      return { op, res: decode_change4res(r) };
     case OP_ILLEGAL:
       return { op, res: decode_status4res(r) };
     default:

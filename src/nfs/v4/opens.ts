@@ -48,7 +48,7 @@ export class Open {
     private readonly lease: Lease,
     private readonly owner: Buffer,
     readonly identity: Identity,
-    private readonly mode: OpenMode,
+    private mode: OpenMode,
   ) {}
 
   get stateid(): v4.stateid4 | undefined {
@@ -79,6 +79,19 @@ export class Open {
     const results = await send({ label: 'OPEN', caller, once: v4.OP_OPEN, build });
     this.grant = grantOf(results.of(v4.OP_OPEN).stateid, incarnation);
     return results;
+  }
+
+  /** Adds access that `caller` has through another open. The stateid stays the same (RFC 8881 section 9.9). */
+  async widen(caller: Caller, needed: OpenMode): Promise<void> {
+    const { mode } = this;
+    if (mode === needed || mode === 'both') return;
+    this.mode = 'both';
+    try {
+      await this.open(this.lease.send.bind(this.lease), caller, this.handle, { claim: { claim: v4.CLAIM_FH } });
+    } catch (error) {
+      this.mode = mode;
+      throw error;
+    }
   }
 
   /** Sends a request that needs the open's stateid, opening the file again if the server has lost it. */

@@ -1,0 +1,85 @@
+/** Changes that the server makes to a file for us. Each comes after the writes that were accepted before it. */
+import { errnoOf, MooringError } from '../base/error.js';
+import { abortable } from '../base/wait.js';
+import type { AttributeChanges, Attributes, Caller, CopyRange, RemoteFile } from '../nfs/client.js';
+import type { AttributeCache } from './attributes.js';
+import type { Context } from './context.js';
+import type { Inode } from './inode.js';
+import type { OpenFile } from './state.js';
+
+/** The reply has 32 bits for the count. */
+const MAX_COPY_BYTES = 2 ** 31;
+
+interface Outcome {
+  readonly attributes: Attributes | undefined;
+  /** What the size has become, if it was changed. */
+  readonly size?: number;
+}
+
+export class Changes {
+  constructor(
+    private readonly context: Context,
+    private readonly attributes: AttributeCache,
+  ) {}
+
+  /** `through` is the open file that a truncation came by, if any. */
+  async setattr(caller: Caller, inode: Inode, changes: AttributeChanges, through?: RemoteFile): Promise<void> {
+    const { client } = this.context;
+    const { size } = changes;
+    this.checkSize(size ?? 0);
+    const changing = this.change(caller, inode, async () => {
+      const setting = through ? through.setattr(caller, changes) : client.setattr(caller, inode.handle, changes);
+      return { attributes: await setting.finally(() => (inode.permissions = undefined)), size };
+    });
+    await (size === undefined ? changing : inode.track('resizing', changing));
+  }
+
+  async allocate(
+    caller: Caller,
+    { inode, remote }: OpenFile,
+    offset: number,
+    length: number,
+    punch: boolean,
+  ): Promise<void> {
+    if (!punch) this.checkSize(offset + length);
+    const changing = this.change(caller, inode, async () => ({
+      attributes: await remote.allocate(caller, offset, length, punch),
+      size: punch ? undefined : Math.max(inode.size, offset + length),
+    }));
+    await inode.track('resizing', changing);
+  }
+
+  /** Returns how many bytes the server copied. On ENOTSUP the kernel reads and writes instead. */
+  async copy(caller: Caller, source: OpenFile, { inode, remote }: OpenFile, range: CopyRange): Promise<number> {
+    if (source.inode.log) await abortable(source.inode.log.flush(), caller.signal);
+    await this.attributes.revalidate(caller, source.inode);
+    let count = Math.min(range.count, source.inode.size - range.from, MAX_COPY_BYTES);
+    if (count <= 0) return 0;
+    this.checkSize(range.to + count);
+    const changing = this.change(caller, inode, async () => {
+      const copied = await remote.copyFrom(caller, source.remote, { ...range, count });
+      count = copied.count;
+      return { attributes: copied.attributes, size: Math.max(inode.size, range.to + count) };
+    });
+    await inode.track('resizing', changing);
+    return count;
+  }
+
+  private checkSize(size: number): void {
+    if (size > this.context.share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
+  }
+
+  private async change(caller: Caller, inode: Inode, call: () => Promise<Outcome>): Promise<void> {
+    // Writes that followed would undo a new size or time, or be refused under a new owner.
+    if (inode.log) await abortable(inode.log.flush(), caller.signal);
+    const began = this.attributes.stamp();
+    try {
+      const { attributes, size } = await call();
+      this.attributes.changed(inode, attributes, began, size);
+    } catch (error) {
+      // The server may have done part of it.
+      if (errnoOf(error) !== 'ENOTSUP') this.attributes.expire(inode);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { MooringError } from '../../base/error.js';
+import { quoted } from '../../base/text.js';
+import {
+  type Caller,
+  type Cursor,
+  type DirectoryEntry,
+  type DirectoryPage,
+  type Handle,
+  type PageRequest,
+  textOf,
+} from '../client.js';
+import { entryFrom, OF_ENTRY, OF_OUTLINE } from './attributes.js';
+import { putfh } from './compound.js';
+import type { Lease } from './lease.js';
+import * as v4 from './nfs4.gen.js';
+import { MAX_PAYLOAD_BYTES } from './session.js';
+
+const USUAL: PageRequest = { bytes: 256 * 1024, full: true };
+
+function entryOf({ name: raw, cookie, attrs }: v4.entry4): DirectoryEntry {
+  const name = raw.toString('latin1');
+  if (name === '' || /[/\0]/.test(name) || cookie <= 2n) {
+    throw new MooringError('EBADMSG', `the server listed an impossible entry, ${quoted(textOf(name))}`);
+  }
+  return { name, cookie, ...entryFrom(attrs) };
+}
+
+export async function readPage(
+  lease: Lease,
+  caller: Caller,
+  directory: Handle,
+  from: Cursor,
+  { bytes, full }: PageRequest = USUAL,
+): Promise<DirectoryPage> {
+  const results = await lease.send({
+    label: 'READDIR',
+    caller,
+    build: ({ maxReadBytes }) => {
+      const maxcount = Math.min(maxReadBytes, bytes);
+      const args = { cookie: from.cookie, cookieverf: from.verifier, dircount: maxcount, maxcount };
+      return [putfh(directory), { op: v4.OP_READDIR, args: { ...args, attr_request: full ? OF_ENTRY : OF_OUTLINE } }];
+    },
+  });
+  const page = results.status === v4.NFS4ERR_TOOSMALL ? undefined : results.of(v4.OP_READDIR);
+  // Some servers say "too small" with a page that is empty.
+  if (!page || (!page.eof && (page.entries.at(-1)?.cookie ?? from.cookie) === from.cookie)) {
+    if (bytes < MAX_PAYLOAD_BYTES) return readPage(lease, caller, directory, from, { bytes: bytes * 4, full });
+    throw new MooringError('EBADMSG', 'the listing of a directory does not advance');
+  }
+  const named = page.entries.filter(({ name }) => name.length > 2 || !/^\.\.?$/.test(name.toString('latin1')));
+  return { entries: named.map(entryOf), verifier: Buffer.from(page.cookieverf), end: page.eof };
+}

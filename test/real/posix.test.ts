@@ -1,0 +1,42 @@
+import { describe, expect, test } from 'vitest';
+import { startGanesha } from '../bed/ganesha.js';
+import { startLinuxServer } from '../bed/linux.js';
+import { mount } from '../bed/mooring.js';
+import { mountedDisk, REPOSITORY } from '../bed/places.js';
+import { attempt, run, sh } from '../bed/processes.js';
+import { during } from '../bed/servers.js';
+
+const script = (name, ...args) => [process.execPath, '--import', 'tsx', `${REPOSITORY}/test/posix/${name}.ts`, ...args];
+
+async function expectPosix(directory, lacks) {
+  const { status, stdout, stderr } = await attempt(script('run', directory, ...lacks));
+  expect(stderr + stdout.replace(/^ok .*\n/gm, '')).toBe('');
+  expect(status).toBe(0);
+}
+
+test('the POSIX suite passes on a local ext4', async () => expectPosix(await mountedDisk('1G'), []));
+
+describe.each([
+  ['NFS-Ganesha', startGanesha, ['xattr']],
+  ['the Linux server', startLinuxServer, []],
+])('on %s', (_, startServer, lacks) => {
+  const server = during(startServer);
+
+  test.each([
+    ['vers=4.2', lacks],
+    ['vers=4.1,noac,wsize=4096,rsize=4096', ['xattr', 'fallocate', 'holes']],
+  ])('the POSIX suite passes with %s', async (options, lacks) => {
+    const volume = await mount(`${server.address}:/data`, options);
+    await expectPosix(volume.path, lacks);
+    await volume.stop();
+  });
+
+  test('random reads, writes, truncates and maps agree with a model', async () => {
+    const volume = await mount(`${server.address}:/data`);
+    expect(await run(script('exercise', `${volume.path}/exercised`, 5000))).toBe('5000 operations passed\n');
+    await volume.stop();
+    const again = await mount(`${server.address}:/data`);
+    await sh(again.path, 'cmp exercised exercised.expected');
+    await again.stop();
+  });
+});

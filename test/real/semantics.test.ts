@@ -1,0 +1,147 @@
+/** The manual's examples, and what two clients see of each other. */
+import { readFileSync } from 'node:fs';
+import fs from 'node:fs/promises';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { mount } from '../bed/mooring.js';
+import { REPOSITORY, scratch } from '../bed/places.js';
+import { asUser, attempt, run, sh, shell } from '../bed/processes.js';
+import { during, SERVERS } from '../bed/servers.js';
+
+const manual = readFileSync(`${REPOSITORY}/docs/semantics.md`, 'utf8');
+const EXAMPLES = [...manual.matchAll(/```console\n([^`]*)```/g)].map(([, text]) => text.trim().split('\n'));
+const PROMPT = /^([ab])\$ /;
+
+const text = fc
+  .tuple(fc.constantFrom('x', 'y', 'z'), fc.constantFrom(0, 1, 5, 5000))
+  .map(([letter, count]) => letter.repeat(count));
+const CALLS = {
+  write: (root, [name, , data]) => fs.writeFile(`${root}/${name}`, data),
+  append: (root, [name, , data]) => fs.appendFile(`${root}/${name}`, data),
+  create: (root, [name, , data]) => fs.writeFile(`${root}/${name}`, data, { flag: 'wx' }),
+  truncate: (root, [name, , data]) => fs.truncate(`${root}/${name}`, data.length),
+  read: (root, [name]) => fs.readFile(`${root}/${name}`, 'latin1'),
+  list: async (root, [name]) => (await fs.readdir(name.startsWith('d') ? `${root}/d` : root)).sort(),
+  mkdir: (root) => fs.mkdir(`${root}/d`),
+  rmdir: (root) => fs.rmdir(`${root}/d`),
+  unlink: (root, [name]) => fs.unlink(`${root}/${name}`),
+  rename: (root, [from, to]) => fs.rename(`${root}/${from}`, `${root}/${to}`),
+  link: (root, [from, to]) => fs.link(`${root}/${from}`, `${root}/${to}`),
+};
+
+describe.each(SERVERS)('on %s', (_, startServer) => {
+  const server = during(startServer);
+  const [a, b] = [0, 1].map(() => during(() => mount(`${server.address}:/data`)));
+  let directories = 0;
+
+  async function bothIn(first = a, second = b) {
+    const name = `case-${++directories}`;
+    await fs.mkdir(`${first.path}/${name}`);
+    return [first, second].map(({ path }) => `${path}/${name}`);
+  }
+
+  test.each(EXAMPLES.map((lines) => [lines[0], lines]))("the manual's example that begins %s", async (_, lines) => {
+    const commands = lines.filter((line) => PROMPT.test(line)).map((line) => line.replace(PROMPT, 'cd "$$$1"; '));
+    const output = await sh('/', `export LC_ALL=C; exec 2>&1; a=$1 b=$2\n${commands.join('\n')}`, ...(await bothIn()));
+    expect(output.trim().split('\n')).toEqual(lines.filter((line) => !PROMPT.test(line)));
+  });
+
+  /** A local directory is the model. Where names may be cached, only contents are promised to be current. */
+  test.each([
+    [
+      'all operations, with names not cached',
+      'lookupcache=none',
+      Object.keys(CALLS),
+      ['a', 'b', 'c', 'd', 'd/a', 'd/b'],
+    ],
+    [
+      'writing, replacing and reading, with all caches on',
+      '',
+      ['write', 'append', 'create', 'list', 'write', 'reread', 'replace'],
+      ['a', 'b', 'c'],
+    ],
+  ])('two clients agree with a model: %s', async (_, options, kinds, paths) => {
+    const path = fc.constantFrom(...paths);
+    const mounts = await Promise.all([0, 1].map(() => mount(`${server.address}:/data`, options)));
+    const calls = {
+      ...CALLS,
+      reread: (root, [name]) => fs.readFile(`${root}/${name}`, { encoding: 'latin1', flag: 'a+' }),
+      replace: (root, [name, , data]) =>
+        CALLS.write(root, ['new', '', data]).then(() => CALLS.rename(root, ['new', name])),
+    };
+    const steps = fc.array(fc.tuple(fc.nat(1), fc.constantFrom(...kinds), fc.tuple(path, path, text)), {
+      maxLength: 60,
+      size: 'max',
+    });
+    const property = fc.asyncProperty(steps, async (steps) => {
+      const [roots, model] = [await bothIn(...mounts), scratch()];
+      for (const [client, kind, args] of steps) {
+        const outcome = (root) => calls[kind](root, args).catch(({ code }) => code.replace('ENOTEMPTY', 'EEXIST'));
+        expect(await outcome(roots[client]), `${kind} ${args[0]} ${args[1]}`).toEqual(await outcome(model));
+      }
+    });
+    await fc.assert(property, { seed: 1, numRuns: 40, endOnFailure: true });
+    for (const volume of mounts) await volume.stop();
+  });
+
+  test('a reader never misses a file that is being replaced, here or elsewhere', async () => {
+    const [here, there] = await bothIn();
+    await sh(here, 'echo whole >file');
+    const replacing = sh(here, 'for i in {1..150}; do echo whole >new; mv new file; done; touch finished');
+    const reader = (directory) =>
+      sh(directory, 'until [ -e "$1/finished" ]; do read -r line <file; echo "$line"; done | uniq', here);
+    const [, local, remote] = await Promise.all([
+      replacing,
+      reader(here),
+      attempt(shell(there, 'for i in {1..300}; do cat file || true; done | uniq')),
+    ]);
+    expect([local, remote.stdout]).toEqual(['whole\n', 'whole\n']);
+    expect(remote.stderr).not.toMatch('No such file');
+  });
+
+  test('a lock shows a change that left the size and time as they were', async () => {
+    const script = `cd "$1"; echo before >file; touch -d @1000 file
+      cd "$2"; exec 3<file 4<file; cat <&3
+      cd "$1"; echo after. 1<>file; touch -d @1000 file
+      flock -s 4; read -r line <&4; echo "$line"`;
+    expect(await sh('/', script, ...(await bothIn()))).toBe('before\nafter.\n');
+  });
+
+  test('attributes are cached for as long as the options say', async () => {
+    await sh(a.path, 'printf 1 >sized');
+    const uncached = await mount(`${server.address}:/data`, 'noac');
+    const lasting = await mount(`${server.address}:/data`, 'actimeo=600');
+    const sizes = () => sh('/', 'stat -c %s "$1/sized" "$2/sized"', uncached.path, lasting.path);
+    expect(await sizes()).toBe('1\n1\n');
+    await sh(a.path, 'printf 22 >sized');
+    const calls = await lasting.calls();
+    expect(await sizes()).toBe('2\n1\n');
+    expect(await lasting.calls()).toEqual(calls);
+    for (const volume of [uncached, lasting]) await volume.stop();
+  });
+
+  test('root_squash takes away the rights of root, and of nobody else', async () => {
+    const volume = await mount(`${server.address}:/squashed`);
+    await run(asUser({ uid: 1000 }, shell(volume.path, 'mkdir -m 700 home; echo secret >home/file; cat home/file')));
+    expect((await attempt(shell(volume.path, 'cat home/file'))).stderr).toMatch('Permission denied');
+    expect(await sh(volume.path, 'touch roots; stat -c %u roots')).toBe('65534\n');
+    await volume.stop();
+  });
+
+  test('all_squash lets everyone use what the mode bits seem to forbid', async () => {
+    const volume = await mount(`${server.address}:/anonymous`);
+    await run(asUser({ uid: 1000 }, shell(volume.path, 'umask 077; mkdir home; echo shared >home/file')));
+    const seen = await run(
+      asUser({ uid: 1001 }, shell(volume.path, 'test -w home/file; cat home/file; stat -c %u:%a home')),
+    );
+    expect(seen).toBe('shared\n65534:700\n');
+    await volume.stop();
+  });
+
+  test("files of the server's different file systems have different numbers", async () => {
+    const volume = await mount(`${server.address}:/`);
+    const numbers = (await sh(volume.path, 'stat -c %i . data squashed anonymous')).trim().split('\n');
+    expect(new Set(numbers).size).toBe(4);
+    await volume.stop();
+  });
+});
