@@ -12,6 +12,11 @@ COPY src src
 RUN npm run build
 
 FROM ${BASE_IMAGE}
+# For managed servers. NFS-Ganesha reads /etc/mtab.
+RUN apt-get update \
+  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends nfs-ganesha nfs-ganesha-vfs \
+  && rm -rf /var/lib/apt/lists/* \
+  && ln -sf /proc/mounts /etc/mtab
 COPY --from=dependencies /opt/mooring /opt/mooring
 COPY --from=build /opt/mooring/dist /opt/mooring/dist
 RUN ln -s /opt/mooring/dist/cli/main.js /usr/local/bin/mooring

@@ -5,7 +5,8 @@ import typescript from 'typescript-eslint';
 /** Imports point only down this list. The folders of one row do not import each other. */
 const LAYERS = [
   ['cli'],
-  ['csi'],
+  ['csi', 'operator', 'server', 'agent'],
+  ['kube'],
   ['volume'],
   ['mount'],
   ['fuse'],

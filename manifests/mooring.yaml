@@ -1,6 +1,455 @@
 ---
+# Source: mooring/crds/nfsexports.yaml
+# Generated from src/kube/resources.ts by `npm run generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: nfsexports.mooring.dev
+spec:
+  group: mooring.dev
+  scope: Cluster
+  names:
+    kind: NfsExport
+    plural: nfsexports
+    singular: nfsexport
+    shortNames:
+      - nfse
+    categories:
+      - mooring
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Namespace
+          type: string
+          jsonPath: .spec.claim.namespace
+        - name: Claim
+          type: string
+          jsonPath: .spec.claim.name
+        - name: Server
+          type: string
+          jsonPath: .spec.server
+        - name: Path
+          type: string
+          jsonPath: .spec.path
+          priority: 1
+        - name: Capacity
+          type: string
+          jsonPath: .spec.capacity
+        - name: Used%
+          type: integer
+          jsonPath: .status.usedPercent
+          priority: 1
+        - name: Nodes
+          type: integer
+          jsonPath: .status.nodeCount
+        - name: Health
+          type: string
+          jsonPath: .status.health
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Healthy")].message
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          properties:
+            spec:
+              type: object
+              properties:
+                claim:
+                  type: object
+                  properties:
+                    namespace:
+                      type: string
+                    name:
+                      type: string
+                  required:
+                    - namespace
+                    - name
+                server:
+                  type: string
+                  description: The NfsServer, or the host that the class names.
+                path:
+                  type: string
+                  description: On that host, or within the share of that NfsServer.
+                capacity:
+                  type: string
+              required:
+                - server
+                - path
+              description: A copy of what the PersistentVolume says. Edits are undone.
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                conditions:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                      reason:
+                        type: string
+                      message:
+                        type: string
+                      observedGeneration:
+                        type: integer
+                      lastTransitionTime:
+                        type: string
+                        format: date-time
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                health:
+                  description: Healthy, NotMounted, Unknown, or the worst thing wrong.
+                  type: string
+                nodeCount:
+                  type: integer
+                nodes:
+                  description: "The nodes that mount it: at most 50, the unwell first."
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                      health:
+                        type: string
+                      message:
+                        type: string
+                      recovery:
+                        type: string
+                        description: hard, soft or softerr.
+                      fatalNetErrors:
+                        type: string
+                        description: The network-error policy in force.
+                      fatalNetErrorsSource:
+                        type: string
+                        description: Where that value came from.
+                    required:
+                      - name
+                      - health
+                      - recovery
+                      - fatalNetErrors
+                      - fatalNetErrorsSource
+                usedPercent:
+                  description: Of the file system that the volume is on, to within five points.
+                  type: integer
+          required:
+            - spec
+          description: A volume, and how it is doing.
+
+---
+# Source: mooring/crds/nfsmountpolicies.yaml
+# Generated from src/kube/resources.ts by `npm run generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: nfsmountpolicies.mooring.dev
+spec:
+  group: mooring.dev
+  scope: Namespaced
+  names:
+    kind: NfsMountPolicy
+    plural: nfsmountpolicies
+    singular: nfsmountpolicy
+    shortNames:
+      - nfsmp
+    categories:
+      - mooring
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Options
+          type: string
+          jsonPath: .status.inForce
+        - name: InForce
+          type: string
+          jsonPath: .status.conditions[?(@.type=="InForce")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="InForce")].reason
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          properties:
+            spec:
+              type: object
+              properties:
+                fatalNetErrors:
+                  description: Whether I/O fails when the network is gone.
+                  type: string
+                  enum:
+                    - default
+                    - none
+                    - ENETDOWN:ENETUNREACH
+                recovery:
+                  description: Whether I/O fails when the server stays silent.
+                  type: string
+                  enum:
+                    - hard
+                    - soft
+                    - softerr
+                timeo:
+                  description: Tenths of a second that one attempt may take.
+                  type: integer
+                  minimum: 1
+                  maximum: 6000
+                retrans:
+                  description: How many more attempts a soft mount makes.
+                  type: integer
+                  minimum: 0
+                  maximum: 1000
+                softreval:
+                  description: Use cached names and attributes when renewing them times out.
+                  type: boolean
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                conditions:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                      reason:
+                        type: string
+                      message:
+                        type: string
+                      observedGeneration:
+                        type: integer
+                      lastTransitionTime:
+                        type: string
+                        format: date-time
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                inForce:
+                  description: The mount options that it adds to the namespace's volumes.
+                  type: string
+          required:
+            - spec
+          description: What a namespace's volumes do when their server or network goes away.
+
+---
+# Source: mooring/crds/nfsservers.yaml
+# Generated from src/kube/resources.ts by `npm run generate`. Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: nfsservers.mooring.dev
+spec:
+  group: mooring.dev
+  scope: Cluster
+  names:
+    kind: NfsServer
+    plural: nfsservers
+    singular: nfsserver
+    shortNames:
+      - nfss
+    categories:
+      - mooring
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Address
+          type: string
+          jsonPath: .status.address
+        - name: Volumes
+          type: integer
+          jsonPath: .status.volumes
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].message
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          properties:
+            spec:
+              type: object
+              properties:
+                addresses:
+                  description: Names or addresses of one existing server, tried in order. Running mounts follow a change.
+                  minItems: 1
+                  maxItems: 8
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 253
+                    pattern: ^([A-Za-z0-9_][A-Za-z0-9_.-]*|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*)$
+                share:
+                  description: The exported directory that holds the volumes.
+                  type: string
+                  maxLength: 4096
+                  pattern: ^\/
+                mountOptions:
+                  description: For all its volumes. A volume's own options win.
+                  maxItems: 64
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 1024
+                managed:
+                  description: Have Mooring run the server.
+                  type: object
+                  properties:
+                    size:
+                      default: 10Gi
+                      description: The size of the server's claim. It can grow, if the claim's class allows that.
+                      type: string
+                      maxLength: 32
+                      pattern: ^\d+(\.\d+)?([mkMGTP]|[KMGTP]i)?$
+                    storageClassName:
+                      description: The class of the server's claim. By default, one that is not Mooring's.
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                    nodeName:
+                      description: Keep the data in a directory of this node. The default on a cluster with no other class.
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                    squash:
+                      default: none
+                      description: Which users the server treats as nobody.
+                      type: string
+                      enum:
+                        - none
+                        - root
+                        - all
+                    resources:
+                      description: For the server's container.
+                      type: object
+                      properties:
+                        requests:
+                          type: object
+                          additionalProperties:
+                            x-kubernetes-int-or-string: true
+                        limits:
+                          type: object
+                          additionalProperties:
+                            x-kubernetes-int-or-string: true
+                  x-kubernetes-validations:
+                    - rule: "!(has(self.storageClassName) && has(self.nodeName))"
+                      message: give storageClassName or nodeName, not both
+                    - rule: "has(self.storageClassName) ? has(oldSelf.storageClassName) && self.storageClassName == oldSelf.storageClassName : !has(oldSelf.storageClassName)"
+                      message: storageClassName cannot change
+                    - rule: "has(self.nodeName) ? has(oldSelf.nodeName) && self.nodeName == oldSelf.nodeName : !has(oldSelf.nodeName)"
+                      message: nodeName cannot change
+              x-kubernetes-validations:
+                - rule: "has(self.managed) ? !has(self.addresses) && !has(self.share) : has(self.addresses) && has(self.share)"
+                  message: give addresses and share, or managed
+                - rule: has(self.managed) == has(oldSelf.managed)
+                  message: a server cannot change between existing and managed
+                - rule: "!has(self.share) || !has(oldSelf.share) || self.share == oldSelf.share"
+                  message: share cannot change, since volumes lie in it
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                conditions:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                      status:
+                        type: string
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                      reason:
+                        type: string
+                      message:
+                        type: string
+                      observedGeneration:
+                        type: integer
+                      lastTransitionTime:
+                        type: string
+                        format: date-time
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                address:
+                  description: The address that nodes try first.
+                  type: string
+                volumes:
+                  description: How many PersistentVolumes name this server.
+                  type: integer
+          required:
+            - spec
+          description: An NFS server that classes can name.
+          x-kubernetes-validations:
+            - rule: self.metadata.name.matches('^[a-z0-9]([a-z0-9-]{0,38}[a-z0-9])?$')
+              message: the name must be at most 40 lower-case letters, digits and hyphens
+
+---
 # Source: mooring/templates/controller-rbac.yaml
-# Only the provisioner sidecar uses these rights.
 apiVersion: v1
 kind: ServiceAccount
 metadata:
@@ -9,10 +458,10 @@ metadata:
     app.kubernetes.io/name: mooring
     app.kubernetes.io/instance: "mooring"
     app.kubernetes.io/component: controller
-  namespace: "kube-system"
+  namespace: "mooring"
 
 ---
-# Source: mooring/templates/node.yaml
+# Source: mooring/templates/node-rbac.yaml
 apiVersion: v1
 kind: ServiceAccount
 metadata:
@@ -21,8 +470,51 @@ metadata:
     app.kubernetes.io/name: mooring
     app.kubernetes.io/instance: "mooring"
     app.kubernetes.io/component: node
-  namespace: "kube-system"
-automountServiceAccountToken: false
+  namespace: "mooring"
+
+---
+# Source: mooring/templates/operator-rbac.yaml
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: mooring-operator
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: operator
+  namespace: "mooring"
+
+---
+# Source: mooring/templates/server-rbac.yaml
+# Managed servers outlive the release, and their pods cannot start without their account.
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: mooring-server
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: server
+  namespace: "mooring"
+  annotations:
+    helm.sh/resource-policy: keep
+
+---
+# Source: mooring/templates/storage-classes.yaml
+apiVersion: storage.k8s.io/v1
+kind: StorageClass
+metadata:
+  name: "mooring"
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: class
+  annotations: {}
+provisioner: "nfs.mooring.dev"
+parameters: {"mountPermissions":"0777","nfsServer":"mooring"}
+mountOptions: []
+reclaimPolicy: Delete
+volumeBindingMode: Immediate
 
 ---
 # Source: mooring/templates/controller-rbac.yaml
@@ -35,6 +527,10 @@ metadata:
     app.kubernetes.io/instance: "mooring"
     app.kubernetes.io/component: controller
 rules:
+  - apiGroups: [mooring.dev]
+    resources: [nfsservers]
+    verbs: [list, watch]
+  # The rest is for the provisioner sidecar.
   - apiGroups: ['']
     resources: [persistentvolumes]
     verbs: [get, list, watch, create, patch, delete]
@@ -53,6 +549,114 @@ rules:
     verbs: [create, patch]
 
 ---
+# Source: mooring/templates/node-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: mooring-node
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: node
+rules:
+  - apiGroups: [mooring.dev]
+    resources: [nfsservers, nfsmountpolicies]
+    verbs: [list, watch]
+  - apiGroups: [mooring.dev]
+    resources: [nfsexports]
+    verbs: [list]
+  # A node owns its plugin's Lease.
+  - apiGroups: ['']
+    resources: [nodes]
+    verbs: [get]
+
+---
+# Source: mooring/templates/operator-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: mooring-operator
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: operator
+rules:
+  - apiGroups: [mooring.dev]
+    resources: [nfsexports]
+    verbs: [list, watch, create, patch, delete]
+  - apiGroups: [mooring.dev]
+    resources: [nfsservers]
+    verbs: [list, watch, patch]
+  - apiGroups: [mooring.dev]
+    resources: [nfsmountpolicies]
+    verbs: [list, watch]
+  - apiGroups: [mooring.dev]
+    resources: [nfsexports/status, nfsservers/status, nfsmountpolicies/status]
+    verbs: [patch]
+  # It writes only the volume of a server whose data is in a node's directory.
+  - apiGroups: ['']
+    resources: [persistentvolumes]
+    verbs: [get, list, watch, create, patch]
+  - apiGroups: ['']
+    resources: [nodes]
+    verbs: [list]
+  - apiGroups: [storage.k8s.io]
+    resources: [storageclasses]
+    verbs: [list]
+  - apiGroups: ['']
+    resources: [events]
+    verbs: [create]
+
+---
+# Source: mooring/templates/operator-rbac.yaml
+# Those who may edit a namespace may edit its mount policies.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: mooring-policy-edit
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: policy-edit
+    rbac.authorization.k8s.io/aggregate-to-edit: 'true'
+rules:
+  - apiGroups: [mooring.dev]
+    resources: [nfsmountpolicies]
+    verbs: [create, update, patch, delete]
+
+---
+# Source: mooring/templates/operator-rbac.yaml
+# Those who may view a namespace may view its mount policies.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: mooring-policy-view
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: policy-view
+    rbac.authorization.k8s.io/aggregate-to-view: 'true'
+rules:
+  - apiGroups: [mooring.dev]
+    resources: [nfsmountpolicies]
+    verbs: [get, list, watch]
+
+---
+# Source: mooring/templates/server-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: mooring-server
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: server
+rules:
+  - apiGroups: ['']
+    resources: [persistentvolumes]
+    verbs: [list, watch]
+
+---
 # Source: mooring/templates/controller-rbac.yaml
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
@@ -69,7 +673,64 @@ roleRef:
 subjects:
   - kind: ServiceAccount
     name: mooring-controller
-    namespace: "kube-system"
+    namespace: "mooring"
+
+---
+# Source: mooring/templates/node-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: mooring-node
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: node
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: mooring-node
+subjects:
+  - kind: ServiceAccount
+    name: mooring-node
+    namespace: "mooring"
+
+---
+# Source: mooring/templates/operator-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: mooring-operator
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: operator
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: mooring-operator
+subjects:
+  - kind: ServiceAccount
+    name: mooring-operator
+    namespace: "mooring"
+
+---
+# Source: mooring/templates/server-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: mooring-server
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: server
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: mooring-server
+subjects:
+  - kind: ServiceAccount
+    name: mooring-server
+    namespace: "mooring"
 
 ---
 # Source: mooring/templates/controller-rbac.yaml
@@ -81,11 +742,68 @@ metadata:
     app.kubernetes.io/name: mooring
     app.kubernetes.io/instance: "mooring"
     app.kubernetes.io/component: controller
-  namespace: "kube-system"
+  namespace: "mooring"
 rules:
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
-    verbs: [get, create, update]
+    verbs: [get, create, update, patch]
+
+
+---
+# Source: mooring/templates/node-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: mooring-node
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: node
+  namespace: "mooring"
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [get, create, patch]
+
+
+---
+# Source: mooring/templates/operator-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: mooring-operator
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: operator
+  namespace: "mooring"
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [get, list, watch, create, patch]
+  - apiGroups: ['']
+    resources: [services, persistentvolumeclaims]
+    verbs: [get, list, watch, create, patch]
+  - apiGroups: [apps]
+    resources: [statefulsets]
+    verbs: [list, watch, create, patch]
+
+
+---
+# Source: mooring/templates/server-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: mooring-server
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: server
+  namespace: "mooring"
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [list, watch]
 
 
 ---
@@ -98,7 +816,7 @@ metadata:
     app.kubernetes.io/name: mooring
     app.kubernetes.io/instance: "mooring"
     app.kubernetes.io/component: controller
-  namespace: "kube-system"
+  namespace: "mooring"
 roleRef:
   apiGroup: rbac.authorization.k8s.io
   kind: Role
@@ -106,7 +824,67 @@ roleRef:
 subjects:
   - kind: ServiceAccount
     name: mooring-controller
-    namespace: "kube-system"
+    namespace: "mooring"
+
+---
+# Source: mooring/templates/node-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: mooring-node
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: node
+  namespace: "mooring"
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: Role
+  name: mooring-node
+subjects:
+  - kind: ServiceAccount
+    name: mooring-node
+    namespace: "mooring"
+
+---
+# Source: mooring/templates/operator-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: mooring-operator
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: operator
+  namespace: "mooring"
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: Role
+  name: mooring-operator
+subjects:
+  - kind: ServiceAccount
+    name: mooring-operator
+    namespace: "mooring"
+
+---
+# Source: mooring/templates/server-rbac.yaml
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: mooring-server
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: server
+  namespace: "mooring"
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: Role
+  name: mooring-server
+subjects:
+  - kind: ServiceAccount
+    name: mooring-server
+    namespace: "mooring"
 
 ---
 # Source: mooring/templates/node.yaml
@@ -118,7 +896,7 @@ metadata:
     app.kubernetes.io/name: mooring
     app.kubernetes.io/instance: "mooring"
     app.kubernetes.io/component: node
-  namespace: "kube-system"
+  namespace: "mooring"
 spec:
   updateStrategy: {"type":"OnDelete"}
   selector:
@@ -159,7 +937,13 @@ spec:
             - --node-id=$(NODE_NAME)
             - --driver-name=nfs.mooring.dev
             - --health-address=127.0.0.1:29663
+            - --namespace=mooring
+            - --write-budget-mib=128
             - --log-level=info
+            - --metrics-address=:29665
+          ports:
+            - name: metrics
+              containerPort: 29665
           env:
             - name: NODE_NAME
               valueFrom:
@@ -187,6 +971,9 @@ spec:
               mountPropagation: Bidirectional
             - name: state
               mountPath: /run/mooring
+            - name: netns
+              mountPath: /run/netns
+              mountPropagation: HostToContainer
       volumes:
         - name: kubelet
           hostPath:
@@ -195,6 +982,11 @@ spec:
         - name: state
           hostPath:
             path: /run/mooring/nfs.mooring.dev
+            type: DirectoryOrCreate
+        # For the mount option netns=.
+        - name: netns
+          hostPath:
+            path: /run/netns
             type: DirectoryOrCreate
 
 ---
@@ -207,7 +999,7 @@ metadata:
     app.kubernetes.io/name: mooring
     app.kubernetes.io/instance: "mooring"
     app.kubernetes.io/component: controller
-  namespace: "kube-system"
+  namespace: "mooring"
 spec:
   replicas: 1
   selector:
@@ -248,7 +1040,17 @@ spec:
             - --driver-name=nfs.mooring.dev
             - --default-on-delete=delete
             - --health-address=:29662
+            - --namespace=mooring
             - --log-level=info
+          env:
+            - name: POD_NAME
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.name
+            - name: POD_UID
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.uid
           ports:
             - name: health
               containerPort: 29662
@@ -292,6 +1094,72 @@ spec:
           emptyDir: {}
 
 ---
+# Source: mooring/templates/operator.yaml
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: mooring-operator
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: operator
+  namespace: "mooring"
+spec:
+  replicas: 1
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: mooring
+      app.kubernetes.io/instance: "mooring"
+      app.kubernetes.io/component: operator
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: mooring
+        app.kubernetes.io/instance: "mooring"
+        app.kubernetes.io/component: operator
+    spec:
+      serviceAccountName: mooring-operator
+      enableServiceLinks: false
+      nodeSelector:
+        kubernetes.io/os: linux
+      priorityClassName: system-cluster-critical
+      securityContext:
+        seccompProfile:
+          type: RuntimeDefault
+        runAsNonRoot: true
+        runAsUser: 65532
+        runAsGroup: 65532
+      containers:
+        - name: mooring
+          image: "mooring:0.1.0"
+          imagePullPolicy: IfNotPresent
+          terminationMessagePolicy: FallbackToLogsOnError
+          args:
+            - operator
+            - --namespace=mooring
+            - --driver-name=nfs.mooring.dev
+            - "--server-image=mooring:0.1.0"
+            - --server-image-pull-policy=IfNotPresent
+            - --server-service-account=mooring-server
+            - --health-address=:29664
+            - --log-level=info
+          livenessProbe:
+            httpGet: {"path":"/healthz","port":29664}
+            periodSeconds: 30
+            timeoutSeconds: 15
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {"path":"/readyz","port":29664}
+            periodSeconds: 5
+            timeoutSeconds: 5
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          resources: {"limits":{"memory":"1Gi"},"requests":{"cpu":"10m","memory":"96Mi"}}
+
+---
 # Source: mooring/templates/driver.yaml
 apiVersion: storage.k8s.io/v1
 kind: CSIDriver
@@ -306,3 +1174,20 @@ spec:
   podInfoOnMount: false
   fsGroupPolicy: File
   volumeLifecycleModes: [Persistent]
+
+---
+# Source: mooring/templates/server.yaml
+apiVersion: mooring.dev/v1alpha1
+kind: NfsServer
+metadata:
+  name: "mooring"
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: server
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  managed:
+    size: "10Gi"
+    squash: "none"

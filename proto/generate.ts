@@ -1,9 +1,10 @@
-/** Writes the codecs for this folder's definitions into `src`. With `--check` it only reports files that differ. */
+/** Writes the codecs and the chart's CRDs. With `--check` it only reports files that differ. */
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { format } from 'prettier';
+import { CRDS } from './crds.js';
 import { emit } from './xdrgen/emit.js';
 import { parse } from './xdrgen/parse.js';
 
@@ -43,6 +44,7 @@ const outputs = {
   'src/nfs/v4/nfs4.gen.ts': await fromXdr('proto/nfs4.x', '../../xdr'),
   'src/csi/csi.gen.ts': fromProtobuf('csi'),
   'src/csi/registration.gen.ts': fromProtobuf('registration'),
+  ...CRDS,
 };
 
 for (const [file, code] of Object.entries(outputs)) {

@@ -18,6 +18,54 @@ kubeletDir: /var/lib/kubelet
 # trace, debug, info, warn, error or silent.
 logLevel: info
 
+# The bundled NFS server, as a managed NfsServer. `helm uninstall` leaves it and its data alone.
+server:
+  enabled: true
+  name: mooring
+  size: 10Gi
+  # The class for its disk. Empty means another driver's class, or a node's directory if there is none.
+  storageClassName: ''
+  # Keep its data in /var/lib/mooring on this node instead.
+  nodeName: ''
+  # Who is treated as nobody: none, root or all.
+  squash: none
+  resources: {}
+
+# The class of the bundled server.
+storageClass:
+  name: mooring
+  default: false
+  reclaimPolicy: Delete
+  mountOptions: []
+  parameters:
+    mountPermissions: '0777'
+
+mountPolicies:
+  # Whether a namespace's NfsMountPolicy takes effect.
+  enabled: true
+
+operator:
+  # One is the leader, and the others stand by.
+  replicas: 1
+  resources:
+    requests: { cpu: 10m, memory: 96Mi }
+    limits: { memory: 1Gi }
+  priorityClassName: system-cluster-critical
+  nodeSelector: {}
+  tolerations: []
+  affinity: {}
+
+metrics:
+  # Node plugins serve /metrics on this port of each node. 0 turns that off.
+  port: 29665
+  # These two need the Prometheus operator's CRDs.
+  podMonitor: false
+  alerts: false
+  # A ConfigMap for Grafana's dashboard sidecar.
+  dashboard: false
+  # Added to those three objects.
+  labels: {}
+
 controller:
   # One is the leader, and the others stand by.
   replicas: 1
@@ -43,6 +91,8 @@ controller:
 node:
   # On each node's loopback address.
   healthPort: 29663
+  # Memory for writes that no server has on its disk yet. Beyond it, writers wait.
+  writeBudgetMib: 128
   # Replacing a node's plugin ends the mounts on that node, so by default it waits until you delete its pod.
   updateStrategy:
     type: OnDelete
@@ -55,7 +105,7 @@ node:
     - operator: Exists
   affinity: {}
 
-# Classes for servers that you have. For example:
+# More classes, for servers that you have. For example:
 #   - name: nas
 #     parameters: { server: nas.example.com, share: /export/kubernetes }
 #     mountOptions: [noatime]

@@ -3,7 +3,7 @@ kind: PersistentVolumeClaim
 metadata:
   name: notes
 spec:
-  storageClassName: nas
+  storageClassName: mooring
   accessModes: [ReadWriteMany]
   resources:
     requests:

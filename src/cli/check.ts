@@ -25,7 +25,7 @@ export async function runCheck(lifetime: Lifetime, log: Logger, source: string, 
   const attachment = await new ClientPool(env).attach(
     {},
     location,
-    clientSettings(location.host, choices),
+    clientSettings([location.host], choices),
     (status) => {
       say('ok', `connected to port ${choices.port} from ${status.source ?? ''}`);
       say('ok', `the server gave us an NFS ${status.version ?? ''} session`);

@@ -1,17 +1,24 @@
+import { hostname } from 'node:os';
+import { ClusterSurroundings } from '../agent/surroundings.js';
 import { controllerService } from '../csi/controller.js';
 import { ControllerService, IdentityService } from '../csi/csi.gen.js';
 import { type Driver, identityService } from '../csi/identity.js';
 import { parseEndpoint, serveGrpc } from '../csi/server.js';
+import { ownedBy, PODS } from '../kube/objects.js';
+import { Presence } from '../kube/presence.js';
 import { systemEnvironment } from '../rpc/environment.js';
 import type { Logger } from '../telemetry/log.js';
 import type { OnDelete } from '../volume/id.js';
 import { Provisioner } from '../volume/provisioner.js';
+import { NO_CLUSTER } from '../volume/servers.js';
 import { serveHealth } from './health.js';
+import { connectToKube } from './kube.js';
 import type { Lifetime } from './lifetime.js';
 
 export interface ControllerFlags {
   readonly endpoint: string;
   readonly defaultOnDelete: OnDelete;
+  readonly namespace?: string;
   readonly healthAddress?: string;
 }
 
@@ -23,7 +30,18 @@ export async function runController(
 ): Promise<void> {
   const socket = parseEndpoint(flags.endpoint);
   const signalled = lifetime.untilSignal();
-  const controller = controllerService(new Provisioner(systemEnvironment(log), flags.defaultOnDelete), log);
+  const kube =
+    flags.namespace === undefined ? undefined : await connectToKube(lifetime, log, 'controller', flags.namespace);
+  if (kube) {
+    const { POD_NAME: name = hostname(), POD_UID: uid } = process.env;
+    const owner = uid ? ownedBy(PODS, { metadata: { name, uid } }) : [];
+    void new Presence(kube, 'controller', name, () => Promise.resolve(owner)).run();
+  }
+  const surroundings = kube ? new ClusterSurroundings(kube, false) : NO_CLUSTER;
+  const controller = controllerService(
+    new Provisioner(systemEnvironment(log), surroundings, flags.defaultOnDelete),
+    log,
+  );
   lifetime.atEnd(await serveGrpc(socket, [IdentityService, identityService(driver)], [ControllerService, controller]));
   if (flags.healthAddress) await serveHealth(lifetime, flags.healthAddress, () => undefined);
 

@@ -2,12 +2,15 @@
 /** The command line. Each command's code is loaded only when it runs. */
 import { readFileSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { SQUASH } from '../server/configuration.js';
 import { createLogger, LOG_LEVELS, type LogLevel } from '../telemetry/log.js';
 import { ON_DELETE } from '../volume/id.js';
 import type { ControllerFlags } from './controller.js';
 import { Lifetime } from './lifetime.js';
 import type { MountFlags } from './mount.js';
 import type { NodeFlags } from './node.js';
+import type { OperatorFlags } from './operator.js';
+import type { ServerFlags } from './server.js';
 import type { StatsFlags } from './stats.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -42,7 +45,8 @@ const program = new Command('mooring')
   .description('A Kubernetes CSI driver for NFS volumes, with its own NFS client.')
   .version(version);
 
-function plugin(name: string, description: string): Command {
+/** A command that runs in one of the driver's pods. */
+function daemon(name: string, description: string): Command {
   const driverName = matching(
     /^[a-z\d]([a-z\d.-]{0,61}[a-z\d])?$/i,
     'It must be a domain name of at most 63 characters.',
@@ -50,10 +54,15 @@ function plugin(name: string, description: string): Command {
   return program
     .command(name)
     .description(description)
-    .requiredOption('--endpoint <unix://SOCK>', 'the socket to serve CSI on')
     .option('--driver-name <name>', 'what StorageClasses call the driver', driverName, 'nfs.mooring.dev')
     .option('--health-address <host:port>', 'where to serve /healthz and /readyz')
     .addOption(logLevel());
+}
+
+function plugin(name: string, description: string): Command {
+  return daemon(name, description)
+    .requiredOption('--endpoint <unix://SOCK>', 'the socket to serve CSI on')
+    .option('--namespace <name>', 'where Mooring is installed; without it, the Kubernetes API is not used');
 }
 
 plugin('node', 'Serve CSI Identity and Node, and host the NFS client. Needs root and /dev/fuse.')
@@ -64,6 +73,13 @@ plugin('node', 'Serve CSI Identity and Node, and host the NFS client. Needs root
   .option('--threads <count>', 'the most threads that serve mounts (default: one per core, up to 4)', (text) =>
     Number(matching(/^[1-9]\d?$/, 'It must be a number from 1 to 99.')(text)),
   )
+  .option(
+    '--write-budget-mib <size>',
+    'memory for writes that no server has yet',
+    (text) => Number(matching(/^[1-9]\d{0,5}$/, 'It must be a number of MiB.')(text)),
+    128,
+  )
+  .option('--metrics-address <host:port>', 'where to serve /metrics')
   .action(async (flags: NodeFlags & Plugin) => {
     const { runNode } = await import('./node.js');
     await runNode(lifetime, createLogger(flags.logLevel), { name: flags.driverName, version }, flags);
@@ -78,6 +94,27 @@ plugin('controller', 'Serve CSI Identity and Controller. Mounts nothing.')
   .action(async (flags: ControllerFlags & Plugin) => {
     const { runController } = await import('./controller.js');
     await runController(lifetime, createLogger(flags.logLevel), { name: flags.driverName, version }, flags);
+  });
+
+daemon('operator', "Reconcile NfsServers, NfsExports and NfsMountPolicies. Uses its pod's account, or KUBECONFIG.")
+  .option('--namespace <name>', 'where Mooring is installed', 'mooring')
+  .option('--server-image <image>', 'the image for managed servers', `mooring:${version}`)
+  .option('--server-image-pull-policy <policy>', 'its pull policy', 'IfNotPresent')
+  .option('--server-service-account <name>', 'the account that managed servers run under', 'mooring-server')
+  .option('--no-mount-policies', 'put no NfsMountPolicy in force')
+  .action(async (flags: OperatorFlags & Logging) => {
+    const { runOperator } = await import('./operator.js');
+    await runOperator(lifetime, createLogger(flags.logLevel), flags);
+  });
+
+daemon('server', 'Run NFS-Ganesha for a managed NfsServer, with an export for each of its volumes.')
+  .requiredOption('--name <name>', 'the NfsServer')
+  .requiredOption('--data-dir <dir>', 'where the volumes and the state of the server lie')
+  .option('--namespace <name>', 'where Mooring is installed', 'mooring')
+  .addOption(new Option('--squash <users>', 'who is treated as nobody').choices(SQUASH).default('none'))
+  .action(async (flags: ServerFlags & Logging) => {
+    const { runServer } = await import('./server.js');
+    await runServer(lifetime, createLogger(flags.logLevel), flags);
   });
 
 program

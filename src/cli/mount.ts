@@ -37,12 +37,12 @@ export async function runMount(
   const path = await mountPoint(directory);
   if (process.geteuid?.() !== 0) throw new MooringError('EPERM', 'mounting needs root; run this with sudo');
   const signalled = lifetime.untilSignal();
-  const mounter = new Mounter(log, 1);
+  const mounter = new Mounter(log, { threads: 1, writeBudgetMib: 32 });
   lifetime.atEnd(() => mounter.close());
   await serveStats(lifetime, flags.stateDir, () => mounter.status());
   // Our own working directory must not keep a mount busy, nor lie in this one.
   process.chdir('/');
-  const mount = await mounter.mount({ location, choices }, path);
+  const mount = await mounter.mount({ location, choices, forPods: false, name: path }, path);
   for (const note of notes) log.info(note);
   const unmount = (): Promise<number> => mount.unmount();
   const lostBytes = await Promise.race([mount.finished.catch(unmount), signalled.then(unmount)]);

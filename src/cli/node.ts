@@ -1,5 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
+import { NodeAgent } from '../agent/node-agent.js';
+import { ClusterSurroundings } from '../agent/surroundings.js';
 import { IdentityService, NodeService } from '../csi/csi.gen.js';
 import { type Driver, identityService } from '../csi/identity.js';
 import { nodeService } from '../csi/node.js';
@@ -8,9 +10,12 @@ import { registrationService } from '../csi/registration.js';
 import { parseEndpoint, serveGrpc } from '../csi/server.js';
 import { Mounter } from '../mount/mounter.js';
 import type { Logger } from '../telemetry/log.js';
+import { NO_CLUSTER } from '../volume/servers.js';
 import { Stager } from '../volume/stager.js';
-import { serveHealth } from './health.js';
+import { serveHealth, servePages } from './health.js';
+import { connectToKube } from './kube.js';
 import type { Lifetime } from './lifetime.js';
+import { metricsText } from './metrics.js';
 import { serveStats } from './stats-socket.js';
 
 const MOST_THREADS_BY_DEFAULT = 4;
@@ -20,6 +25,9 @@ export interface NodeFlags {
   readonly nodeId: string;
   readonly stateDir: string;
   readonly threads?: number;
+  readonly writeBudgetMib: number;
+  readonly namespace?: string;
+  readonly metricsAddress?: string;
   readonly registrationDir?: string;
   readonly kubeletEndpoint?: string;
   readonly healthAddress?: string;
@@ -29,11 +37,20 @@ export async function runNode(lifetime: Lifetime, log: Logger, driver: Driver, f
   const { registrationDir, healthAddress } = flags;
   const socket = parseEndpoint(flags.endpoint);
   const signalled = lifetime.untilSignal();
-  const mounter = new Mounter(log, flags.threads ?? Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT));
+  const threads = flags.threads ?? Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT);
+  const mounter = new Mounter(log, { threads, writeBudgetMib: flags.writeBudgetMib });
   lifetime.atEnd(() => mounter.close());
   await serveStats(lifetime, flags.stateDir, () => mounter.status());
 
-  const node = nodeService(new Stager(mounter, log), flags.nodeId, log);
+  const kube = flags.namespace === undefined ? undefined : await connectToKube(lifetime, log, 'node', flags.namespace);
+  const surroundings = kube && new ClusterSurroundings(kube, true);
+  const stager = new Stager(mounter, surroundings ?? NO_CLUSTER, log);
+  if (kube && surroundings) void new NodeAgent(kube, flags.nodeId, mounter, stager).run(surroundings);
+  if (flags.metricsAddress) {
+    await servePages(lifetime, flags.metricsAddress, { '/metrics': async () => metricsText(await mounter.status()) });
+  }
+
+  const node = nodeService(stager, flags.nodeId, log);
   lifetime.atEnd(await serveGrpc(socket, [IdentityService, identityService(driver)], [NodeService, node]));
 
   let registered = registrationDir === undefined;

@@ -1,5 +1,6 @@
-import type { MounterStatus } from '../mount/mounter.js';
+import type { MounterStatus, VolumeStatus } from '../mount/mounter.js';
 import type { ServerStatus } from '../nfs/pool.js';
+import type { OperationCounters } from '../telemetry/counters.js';
 
 export function bytesText(bytes: number): string {
   const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), 5);
@@ -12,7 +13,7 @@ function table(textColumns: number, heading: string[], rows: (string | number)[]
   const widths = heading.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
   const pad = (cell: string, column: number): string =>
     column < textColumns ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
-  return cells.map((row) => `${row.map(pad).join('  ')}\n`).join('');
+  return cells.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('');
 }
 
 function serverText(server: ServerStatus): string {
@@ -33,12 +34,66 @@ function serverText(server: ServerStatus): string {
   );
 }
 
+function healthOf({ problems: [worst] }: VolumeStatus): string {
+  return worst?.reason ?? 'Healthy';
+}
+
+function problemLines(volumes: readonly VolumeStatus[]): string {
+  return volumes
+    .flatMap(({ name, problems }) =>
+      problems.map(({ reason, message }) => `${JSON.stringify(name)} is ${reason}: ${message}\n`),
+    )
+    .join('');
+}
+
 export function statsText({ servers, volumes }: MounterStatus): string {
   if (servers.length + volumes.length === 0) return 'No volume is mounted.\n';
-  const rows = volumes.map(({ path, source, openFiles, bytesRead, bytesWritten, bytesBuffered, bytesLost }) => [
-    ...[path, source, openFiles],
-    ...[bytesRead, bytesWritten, bytesBuffered, bytesLost].map(bytesText),
+  const traffic = volumes.map((volume) => [
+    ...[volume.name, volume.source, healthOf(volume), volume.openFiles],
+    ...[volume.bytesRead, volume.bytesWritten, volume.bytesBuffered, volume.bytesLost].map(bytesText),
   ]);
-  const volumeTable = table(2, ['MOUNT', 'SOURCE', 'OPEN', 'READ', 'WRITTEN', 'BUFFERED', 'LOST'], rows);
-  return [volumeTable, ...servers.map(serverText)].join('\n');
+  const policies = volumes.map(({ name, recovery, fatalNetErrors: { value, source } }) => [
+    name,
+    recovery,
+    value,
+    source,
+  ]);
+  return [
+    table(3, ['VOLUME', 'SOURCE', 'HEALTH', 'OPEN', 'READ', 'WRITTEN', 'BUFFERED', 'LOST'], traffic) +
+      problemLines(volumes),
+    table(4, ['VOLUME', 'RECOVERY', 'FATAL_NETERRORS', 'FROM'], policies),
+    ...servers.map(serverText),
+  ].join('\n');
+}
+
+function total(server: ServerStatus | undefined, key: keyof OperationCounters): number {
+  return Object.values(server?.operations ?? {}).reduce((sum, row) => sum + row[key], 0);
+}
+
+/** One line for each volume and server, with rates over the `seconds` since `earlier`. */
+export function liveText(now: MounterStatus, earlier: MounterStatus = now, seconds = 1): string {
+  const rate = (count: number): number => Math.round(Math.max(count, 0) / seconds);
+  const volumes = now.volumes.map((volume) => {
+    const before = earlier.volumes.find(({ path }) => path === volume.path) ?? volume;
+    const bytes = [
+      rate(volume.bytesRead - before.bytesRead),
+      rate(volume.bytesWritten - before.bytesWritten),
+      volume.bytesBuffered,
+      volume.bytesLost,
+    ];
+    return [volume.name, healthOf(volume), volume.openFiles, ...bytes.map(bytesText)];
+  });
+  const servers = now.servers.map((server) => {
+    const before =
+      earlier.servers.find((other) => other.client === server.client && other.source === server.source) ?? server;
+    const more = (key: keyof OperationCounters): number => total(server, key) - total(before, key);
+    const means = [more('queueMs'), more('roundTripMs')].map((ms) => (ms / Math.max(more('replies'), 1)).toFixed(2));
+    const state = server.silentMs >= 1000 ? `silent for ${Math.floor(server.silentMs / 1000)} s` : 'answering';
+    return [server.server, state, rate(more('calls')), server.callsPending, total(server, 'retransmissions'), ...means];
+  });
+  return [
+    table(2, ['VOLUME', 'HEALTH', 'OPEN', 'READ/s', 'WRITTEN/s', 'BUFFERED', 'LOST'], volumes) +
+      problemLines(now.volumes),
+    table(2, ['SERVER', 'STATE', 'CALLS/s', 'PENDING', 'RETRANS', 'QUEUE ms', 'RTT ms'], servers),
+  ].join('\n');
 }

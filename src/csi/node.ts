@@ -1,8 +1,9 @@
 import type { z } from 'zod';
-import { MooringError } from '../base/error.js';
+import { MooringError, tolerate } from '../base/error.js';
 import type { Space } from '../nfs/client.js';
 import type { Logger } from '../telemetry/log.js';
-import type { Stager, Staging } from '../volume/stager.js';
+import type { Stager } from '../volume/stager.js';
+import type { Staging } from '../volume/staging.js';
 import {
   type NodeServer,
   NodeServiceCapability_RPC_Type as Rpc,
@@ -10,7 +11,8 @@ import {
   type VolumeUsage,
   VolumeUsage_Unit as Unit,
 } from './csi.gen.js';
-import { PUBLISH, STAGE, STATS, UNPUBLISH, UNSTAGE } from './requests.js';
+import { storageHealth, volumeCondition, volumeHealth } from './health.js';
+import { HEALTH, PUBLISH, STAGE, STATS, UNPUBLISH, UNSTAGE } from './requests.js';
 import { constant, unary } from './unary.js';
 
 const MAX_INT64 = 2n ** 63n - 1n;
@@ -29,7 +31,14 @@ function usageOf(unit: Unit, { total, free, available }: Space): VolumeUsage {
 }
 
 export function nodeService(stager: Stager, nodeId: string, log: Logger): NodeServer {
-  const offered = [Rpc.STAGE_UNSTAGE_VOLUME, Rpc.GET_VOLUME_STATS, Rpc.SINGLE_NODE_MULTI_WRITER];
+  const offered = [
+    Rpc.STAGE_UNSTAGE_VOLUME,
+    Rpc.GET_VOLUME_STATS,
+    Rpc.SINGLE_NODE_MULTI_WRITER,
+    Rpc.VOLUME_CONDITION,
+    Rpc.GET_VOLUME_HEALTH,
+    Rpc.GET_STORAGE_HEALTH,
+  ];
   return {
     nodeGetCapabilities: constant({ capabilities: offered.map((type) => ({ rpc: { type } })) }),
     nodeGetInfo: constant({ nodeId }),
@@ -67,8 +76,22 @@ export function nodeService(stager: Stager, nodeId: string, log: Logger): NodeSe
     }),
 
     nodeGetVolumeStats: unary(log, STATS, async ({ volumeId, volumePath }) => {
-      const { bytes, files } = await stager.usage(volumeId, volumePath);
-      return { usage: [usageOf(Unit.BYTES, bytes), usageOf(Unit.INODES, files)] };
+      const mount = await stager.find(volumeId, volumePath);
+      const space = mount === 'dead' ? undefined : await mount.usage();
+      const usage = space ? [usageOf(Unit.BYTES, space.bytes), usageOf(Unit.INODES, space.files)] : [];
+      return { usage, volumeCondition: volumeCondition(mount) };
     }),
+
+    nodeGetVolumeHealth: unary(log, HEALTH, async ({ volumeId, volumePublishPath }) => {
+      const published =
+        volumePublishPath === '' ? undefined : await tolerate(stager.find(volumeId, volumePublishPath), 'ENOENT');
+      return {
+        volumeHealth: { volumeId, healthStatuses: volumeHealth(published ?? (await stager.find(volumeId, undefined))) },
+      };
+    }),
+
+    nodeGetStorageHealth(_, done): void {
+      done(null, { backendHealth: storageHealth(stager.volumes().map(([, mount]) => mount)) });
+    },
   };
 }

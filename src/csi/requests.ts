@@ -75,3 +75,4 @@ export const PUBLISH = z.object({
 });
 export const UNPUBLISH = z.object({ volumeId, targetPath: path });
 export const STATS = z.object({ volumeId, volumePath: text(4095) });
+export const HEALTH = z.object({ volumeId, volumePublishPath: z.literal('').or(path) });

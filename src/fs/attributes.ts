@@ -1,5 +1,6 @@
 /** The attribute cache of nfs(5), and the rule that a late reply never undoes what a later call has shown. */
-import { errnoOf } from '../base/error.js';
+import { errnoOf, MooringError, tolerate } from '../base/error.js';
+import { abortable, within } from '../base/wait.js';
 import type { Attributes, Caller, DirectoryChange, Found, Time } from '../nfs/client.js';
 import type { Context } from './context.js';
 import type { Inode } from './inode.js';
@@ -44,7 +45,18 @@ export class AttributeCache {
   }
 
   async revalidate(caller: Caller, inode: Inode): Promise<void> {
-    if (!this.isFresh(inode) || inode.partial) await this.refresh(caller, inode);
+    if (!this.isFresh(inode) || inode.partial) await this.softly(caller, (patient) => this.refresh(patient, inode));
+  }
+
+  /** Runs a renewal of something cached. Undefined means that it timed out, and that `softreval` forgives that. */
+  async softly<T>(caller: Caller, renew: (caller: Caller) => Promise<T>): Promise<{ result: T } | undefined> {
+    const { clock, settings } = this.context;
+    if (settings.revalidateLimitMs === undefined) return { result: await renew(caller) };
+    const overdue = (): Error => new MooringError('ETIMEDOUT', 'the server does not answer');
+    const renewing = within(clock, settings.revalidateLimitMs, overdue, async (signal) => ({
+      result: await renew({ identity: caller.identity, signal }),
+    }));
+    return tolerate(abortable(renewing, caller.signal), 'ETIMEDOUT');
   }
 
   async refresh(caller: Caller, inode: Inode): Promise<void> {

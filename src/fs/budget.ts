@@ -7,8 +7,8 @@ export class WriteBudget {
   usedBytes = 0;
 
   constructor(
-    readonly totalBytes: number = 64 * MIB,
-    readonly volumeBytes: number = 32 * MIB,
+    readonly totalBytes: number,
+    readonly volumeBytes: number = Math.min(totalBytes, 32 * MIB),
     /** A volume may always have this much, so that a stalled one cannot starve it. */
     readonly reserveBytes: number = 2 * MIB,
   ) {}
@@ -46,6 +46,11 @@ export class Allowance {
       if (!this.queue.delete(turn)) this.give(bytes);
       throw error;
     }
+  }
+
+  /** Takes it whether there is room or not. */
+  seize(bytes: number): void {
+    this.charge(bytes);
   }
 
   give(bytes: number): void {

@@ -2,6 +2,8 @@
 import { errnoOf, MooringError } from '../base/error.js';
 import { abortable } from '../base/wait.js';
 import type { AttributeChanges, Attributes, Caller, CopyRange, RemoteFile } from '../nfs/client.js';
+import { MAY_WRITE } from '../nfs/client.js';
+import type { AccessCache } from './access.js';
 import type { AttributeCache } from './attributes.js';
 import type { Context } from './context.js';
 import type { Inode } from './inode.js';
@@ -20,6 +22,7 @@ export class Changes {
   constructor(
     private readonly context: Context,
     private readonly attributes: AttributeCache,
+    private readonly access: AccessCache,
   ) {}
 
   /** `through` is the open file that a truncation came by, if any. */
@@ -27,6 +30,8 @@ export class Changes {
     const { client } = this.context;
     const { size } = changes;
     this.checkSize(size ?? 0);
+    // Servers let a file's owner truncate it whatever its mode, in case it is open.
+    if (size !== undefined && !through) await this.access.check(caller, inode, MAY_WRITE);
     const changing = this.change(caller, inode, async () => {
       const setting = through ? through.setattr(caller, changes) : client.setattr(caller, inode.handle, changes);
       return { attributes: await setting.finally(() => (inode.permissions = undefined)), size };

@@ -19,7 +19,7 @@ export interface Traffic {
 export interface Context {
   readonly client: NfsClient;
   readonly share: Share;
-  readonly settings: FileSystemSettings;
+  settings: FileSystemSettings;
   readonly state: MountState;
   readonly allowance: Allowance;
   readonly traffic: Traffic;

@@ -12,6 +12,8 @@ export interface WriteMode {
   readonly append: boolean;
   /** Waits until the data is on the server's disk. */
   readonly through: boolean;
+  /** Pages of a mapping, which a process has written already. If its wait is cut short, they are accepted anyway. */
+  readonly mapped?: boolean;
 }
 
 export class FileData {
@@ -41,15 +43,21 @@ export class FileData {
   async write(waiter: Waiter, file: OpenFile, offset: number, borrowed: Buffer, mode: WriteMode): Promise<void> {
     const { inode } = file;
     const { allowance, settings, share, traffic } = this.context;
-    report(file, 'write');
+    if (!mode.mapped) {
+      report(file, 'write');
+      file.remote.checkLocks();
+    }
     let data = borrowed;
     const cost = costOf(data);
     if (inode.resizing || !allowance.tryTake(cost)) {
       data = Buffer.from(borrowed);
-      await allowance.take(waiter, cost);
+      await allowance.take(waiter, cost).catch((error: unknown) => {
+        if (!mode.mapped) throw error;
+        allowance.seize(cost);
+      });
     }
     try {
-      while (inode.resizing) await abortable(inode.resizing, waiter.signal);
+      while (inode.resizing) await abortable(inode.resizing, mode.mapped ? undefined : waiter.signal);
       if (mode.append) offset = inode.size;
       if (offset + data.length > share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
     } catch (error) {
@@ -59,7 +67,7 @@ export class FileData {
     inode.log ??= new WriteLog(this.context, this.attributes, inode);
     inode.log.append(file.remote, offset, data);
     traffic.bytesWritten += data.length;
-    if (mode.through || settings.writeThrough) await this.sync(file);
+    if (!mode.mapped && (mode.through || settings.writeThrough)) await this.sync(file);
     else if (allowance.short) void inode.log.flush();
   }
 

@@ -16,6 +16,7 @@ import { Locks } from './locks.js';
 import { NameCache } from './names.js';
 import { Opens } from './opens.js';
 import { PageCache } from './pages.js';
+import { Root } from './root.js';
 import type { FileSystemSettings } from './settings.js';
 import { MountState } from './state.js';
 import { ExtendedAttributes } from './xattrs.js';
@@ -28,12 +29,16 @@ export interface FileSystemStatus extends Omit<Traffic, 'progress'> {
   readonly bytesBuffered: number;
   readonly openFiles: number;
   readonly inodes: number;
+  /** The mounted directory is gone from the server. */
+  readonly stale: boolean;
+  /** Of the file system that it is on, when last asked. */
+  readonly space: { readonly totalBytes: number; readonly usedBytes: number; readonly usedPercent: number } | undefined;
 }
 
 /** One mounted share: its parts, wired together. */
 export class FileSystem {
   readonly share: Share;
-  readonly settings: FileSystemSettings;
+  readonly root: Root;
   readonly state: MountState;
   readonly attributes: AttributeCache;
   readonly access: AccessCache;
@@ -51,12 +56,12 @@ export class FileSystem {
   constructor(
     { clock, random, log }: Pick<Environment, 'clock' | 'random' | 'log'>,
     budget: WriteBudget,
-    { client, share }: { client: NfsClient; share: Share },
+    { client, share, path }: { client: NfsClient; share: Share; path: readonly Bytes[] },
     wanted: FileSystemSettings,
   ) {
     const readBytes = Math.min(wanted.readBytes, share.maxReadBytes);
     const writeBytes = Math.min(wanted.writeBytes, share.maxWriteBytes);
-    const settings = (this.settings = { ...wanted, readBytes, writeBytes });
+    const settings = { ...wanted, readBytes, writeBytes };
     const state = (this.state = new MountState(share));
     const allowance = new Allowance(budget, () => {
       for (const inode of state.dirty) void inode.log?.flush();
@@ -66,11 +71,12 @@ export class FileSystem {
     this.share = share;
     this.attributes = new AttributeCache(context);
     this.attributes.observe(state.root, share.attributes, this.attributes.stamp());
+    this.root = new Root(context, this.attributes, path);
     this.access = new AccessCache(context, this.attributes);
     this.names = new NameCache(context, this.attributes, this.access);
     this.entries = new Entries(context, this.attributes, this.access, this.names);
     this.data = new FileData(context, this.attributes);
-    this.changes = new Changes(context, this.attributes);
+    this.changes = new Changes(context, this.attributes, this.access);
     this.xattrs = new ExtendedAttributes(context, this.attributes);
     this.pages = new PageCache(context, this.attributes, this.names);
     this.opens = new Opens(context, this.attributes, this.names, this.entries, this.changes);
@@ -90,7 +96,15 @@ export class FileSystem {
   }
 
   usage(caller: Caller, inode: Inode): Promise<Usage> {
-    return this.context.client.usage(caller, inode.handle);
+    return inode === this.state.root ? this.root.measure(caller) : this.context.client.usage(caller, inode.handle);
+  }
+
+  get silentMs(): number {
+    return this.context.client.silentMs;
+  }
+
+  retune({ revalidateLimitMs }: FileSystemSettings): void {
+    this.context.settings = { ...this.context.settings, revalidateLimitMs };
   }
 
   async openDirectory(caller: Caller, directory: Inode): Promise<number> {
@@ -102,7 +116,16 @@ export class FileSystem {
     const { bytesRead, bytesWritten, bytesLost } = this.context.traffic;
     const { files, inodeCount } = this.state;
     const bytesBuffered = this.context.allowance.usedBytes;
-    return { bytesRead, bytesWritten, bytesLost, bytesBuffered, openFiles: files.size, inodes: inodeCount };
+    return {
+      bytesRead,
+      bytesWritten,
+      bytesLost,
+      bytesBuffered,
+      openFiles: files.size,
+      inodes: inodeCount,
+      stale: this.root.stale,
+      space: this.root.space,
+    };
   }
 
   /** Writes back and closes everything, for as long as the server keeps answering. Returns the bytes that were lost. */
@@ -117,6 +140,7 @@ export class FileSystem {
     }
     const reason = new MooringError('EIO', 'the volume was unmounted while the server did not answer');
     for (const inode of this.state.dirty) inode.log?.abandon(reason);
+    if (traffic.bytesLost > lostBefore) this.context.client.purge();
     return traffic.bytesLost - lostBefore;
   }
 

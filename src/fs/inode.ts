@@ -63,7 +63,8 @@ export class Inode {
 
   constructor(
     readonly id: number,
-    readonly handle: Handle,
+    /** Only the root's ever changes. */
+    public handle: Handle,
     /** What `stat` shows as the inode number. */
     readonly number: bigint,
     public attributes: Attributes,

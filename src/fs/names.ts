@@ -37,17 +37,20 @@ export class NameCache {
     name: Bytes,
     mustBeSure: (cached: Inode) => Promise<boolean>,
   ): Promise<Inode | undefined> {
+    const { attributes, access } = this;
     directory.lookups++;
-    if (this.trusted(directory, name) && !this.attributes.isFresh(directory)) {
-      await this.access.refresh(caller, directory);
+    let silent = false;
+    if (this.trusted(directory, name) && !attributes.isFresh(directory)) {
+      silent = !(await attributes.softly(caller, (patient) => access.refresh(patient, directory)));
     }
     const entry = this.trusted(directory, name);
-    if (entry && this.access.maySearch(caller.identity, directory)) {
-      if (entry.handle === undefined) return undefined;
-      const inode = this.context.state.known(entry.handle);
-      if (inode && this.attributes.isFresh(inode) && !(await mustBeSure(inode))) return inode;
-    }
-    return this.ask(caller, directory, name);
+    if (!entry || !access.maySearch(caller.identity, directory)) return this.ask(caller, directory, name);
+    if (entry.handle === undefined) return undefined;
+    const inode = this.context.state.known(entry.handle);
+    if (!inode) return this.ask(caller, directory, name);
+    if (silent || (attributes.isFresh(inode) && !(await mustBeSure(inode)))) return inode;
+    const renewed = await attributes.softly(caller, (patient) => this.ask(patient, directory, name));
+    return renewed ? renewed.result : inode;
   }
 
   /** Looks up on the server, whatever is cached. */

@@ -98,6 +98,13 @@ export class Opens {
     throw new MooringError('ESTALE', 'the name has changed since it was looked up');
   }
 
+  /** Treats a file as open until the result is called, so that it is hidden if it loses its name meanwhile. */
+  pin(inode: Inode): () => void {
+    inode.opens++;
+    this.context.state.retain(inode);
+    return () => void this.finish(inode, undefined);
+  }
+
   /** Never fails: nobody is left to tell. */
   close(id: number): Promise<void> {
     const { inode, remote, writable } = this.context.state.files.take(id);

@@ -9,6 +9,8 @@ export interface FileSystemSettings {
   readonly directories: Lifetime;
   /** Which results of looking up a name are cached. */
   readonly lookupCache: 'all' | 'positive' | 'none';
+  /** How long renewing cached names and attributes may take before the old ones are used, if they ever are. */
+  readonly revalidateLimitMs: number | undefined;
   /** Opening a file or listing a directory shows what other clients have finished. */
   readonly closeToOpen: boolean;
   /** Each write waits for the server's disk. */

@@ -117,6 +117,13 @@ export class MountState {
     this.idle.set(inode.handle, inode);
   }
 
+  /** The mounted path leads to another handle now. */
+  replaceRoot(handle: Handle): void {
+    this.byHandle.delete(this.root.handle);
+    this.root.handle = handle;
+    this.byHandle.set(handle, this.root);
+  }
+
   sweep(): void {
     this.idle.age();
   }

@@ -1,15 +1,16 @@
 /** Requests about open files. */
 import { constants } from 'node:fs';
-import { errnoOf, MooringError } from '../base/error.js';
+import { MooringError } from '../base/error.js';
 import type { FileSystem } from '../fs/file-system.js';
 import type { LockOwner } from '../fs/locks.js';
 import type { OpenFlags, Opening } from '../fs/opens.js';
 import type { OpenFile } from '../fs/state.js';
 import { type Lock, WHOLE_FILE } from '../nfs/client.js';
 import type { Kernel } from './kernel.js';
-import { F_UNLCK, F_WRLCK, FMODE_EXEC, FOPEN_KEEP_CACHE, LK_FLOCK } from './protocol.js';
+import { F_UNLCK, F_WRLCK, FMODE_EXEC, FOPEN_KEEP_CACHE, LK_FLOCK, WRITE_CACHE } from './protocol.js';
 import { lockOut, numberOut, openOut } from './replies.js';
 import { type Handlers, nameAt, numberAt, type Reply, type Request } from './request.js';
+import type { Retries } from './retries.js';
 
 const { O_APPEND, O_DIRECT, O_EXCL, O_RDONLY, O_TRUNC, O_WRONLY } = constants;
 const O_ACCMODE = 3;
@@ -37,11 +38,14 @@ function lockIn(body: Buffer): { owner: LockOwner; lock: Lock; unlock: boolean }
   };
 }
 
-export function fileHandlers(fs: FileSystem, kernel: Kernel): Handlers {
+export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): Handlers {
   const { state, opens, data, locks } = fs;
   const fileIn = (body: Buffer): OpenFile => state.files.get(numberAt(body, 0));
 
+  const openers = new WeakMap<OpenFile, number>();
+
   function opened(request: Request, { id, keepPages }: Opening): Buffer {
+    openers.set(state.files.get(id), request.process);
     const { undo } = request;
     request.undo = (): void => {
       undo?.();
@@ -66,17 +70,11 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel): Handlers {
     async OPEN(request, body) {
       const { thread } = request;
       const inode = state.inode(request.nodeId);
-      const mayRetry = thread !== 0 && !kernel.retrying.get(thread);
-      kernel.retrying.delete(thread);
-      try {
-        const opening = await opens.open(request, inode, openFlags(body.readUInt32LE(0)), mayRetry);
-        // The reply has no room for attributes.
-        kernel.invalidateAttributes(inode);
-        return [opened(request, opening)];
-      } catch (error) {
-        if (mayRetry && errnoOf(error) === 'ESTALE') kernel.retrying.set(thread, true);
-        throw error;
-      }
+      const mayRetry = thread !== 0 && !retries.isRetrying(thread);
+      const opening = await opens.open(request, inode, openFlags(body.readUInt32LE(0)), mayRetry);
+      // The reply has no room for attributes.
+      kernel.invalidateAttributes(inode);
+      return [opened(request, opening)];
     },
 
     async CREATE(request, body) {
@@ -94,7 +92,10 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel): Handlers {
 
     async WRITE(request, body) {
       const [count, flags] = [body.readUInt32LE(16), body.readUInt32LE(32)];
-      const mode = { append: (flags & O_APPEND) !== 0, through: (flags & O_DIRECT) !== 0 };
+      const mapped = (body.readUInt32LE(20) & WRITE_CACHE) !== 0;
+      const mode = { append: (flags & O_APPEND) !== 0, through: (flags & O_DIRECT) !== 0, mapped };
+      // The kernel names no process for these, but one cannot exit until its mapped pages are written.
+      if (mapped) Object.assign(request, { background: true, thread: openers.get(fileIn(body)) ?? 0 });
       const bytes = body.subarray(WRITE_IN_BYTES, WRITE_IN_BYTES + count);
       await data.write(request, fileIn(body), numberAt(body, 8), bytes, mode);
       return [numberOut(count)];

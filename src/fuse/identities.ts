@@ -7,24 +7,31 @@ import type { Identity } from '../rpc/credentials.js';
 const GROUPS_VALID_MS = 50;
 const CAPACITY = 4096;
 
+export interface Who {
+  readonly identity: Identity;
+  /** 0 if it cannot be seen. */
+  readonly process: number;
+}
+
 /** Requests carry no supplementary groups, so those come from /proc. Equal identities are one object. */
 export class Identities {
-  private readonly byThread = new BoundedMap<number, { identity: Identity; until: number }>(CAPACITY);
+  private readonly byThread = new BoundedMap<number, Who & { until: number }>(CAPACITY);
   private readonly interned = new BoundedMap<string, Identity>(CAPACITY);
 
   constructor(private readonly clock: Clock) {}
 
-  of(thread: number, uid: number, gid: number): Identity {
+  of(thread: number, uid: number, gid: number): Who {
     const now = this.clock.now();
     const cached = this.byThread.get(thread);
     if (cached && now < cached.until && cached.identity.uid === uid && cached.identity.gid === gid) {
-      return cached.identity;
+      return cached;
     }
-    const groups = threadStatus(thread)?.groups ?? [];
+    const { groups = [], process = 0 } = threadStatus(thread) ?? {};
     const key = `${uid}:${gid}:${groups.join()}`;
     const identity = this.interned.get(key) ?? { uid, gid, groups };
     this.interned.set(key, identity);
-    this.byThread.set(thread, { identity, until: now + GROUPS_VALID_MS });
-    return identity;
+    const who = { identity, process, until: now + GROUPS_VALID_MS };
+    this.byThread.set(thread, who);
+    return who;
   }
 }

@@ -8,6 +8,8 @@ const MAX_BACKGROUND_REQUESTS = 64;
 export interface FuseSettings {
   /** The kinds of lock that the kernel keeps to this node. */
   readonly localLocks: { readonly posix: boolean; readonly flock: boolean };
+  /** Its users are pods, so a process that is not in one is kubelet or a helper of it. */
+  readonly forPods: boolean;
   /** What a soft mount's time-out looks like to programs. */
   readonly timeoutErrno: 'EIO' | 'ETIMEDOUT';
 }

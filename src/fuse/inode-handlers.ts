@@ -1,10 +1,12 @@
 /** Requests about a file's attributes. */
 import type { Stat } from '../fs/attributes.js';
 import type { FileSystem } from '../fs/file-system.js';
+import type { Inode } from '../fs/inode.js';
+import { isOutsidePods } from '../linux/threads.js';
 import { type AttributeChanges, type Time } from '../nfs/client.js';
 import { FATTR, GETATTR_FH } from './protocol.js';
 import { attrOut, statfsOut } from './replies.js';
-import { type Handlers, numberAt } from './request.js';
+import { type Handlers, numberAt, type Reply, type Request } from './request.js';
 
 function changesIn(body: Buffer): AttributeChanges {
   const valid = body.readUInt32LE(0);
@@ -28,13 +30,20 @@ function nudged(stat: Stat): Stat {
   return { ...stat, validMs: 0, mtime: { ...stat.mtime, nanoseconds: stat.mtime.nanoseconds ^ 1 } };
 }
 
-export function inodeHandlers(fs: FileSystem): Handlers {
+export function inodeHandlers(fs: FileSystem, forPods: boolean): Handlers {
   const { state } = fs;
+  // Kubelet looks at a mount point before it unmounts, and a subPath's can be any file.
+  const mustNotWait = ({ thread }: Request, inode: Inode): boolean =>
+    inode === state.root || (forPods && inode.opens === 0 && isOutsidePods(thread));
   return {
     async GETATTR(request, body) {
       const inode = state.inode(request.nodeId);
       // The kernel names an open file when it asks for its own sake, before a read or a seek, and not for stat(2).
-      if (!(body.readUInt32LE(0) & GETATTR_FH)) return [attrOut(await fs.getattr(request, inode, true))];
+      if (!(body.readUInt32LE(0) & GETATTR_FH)) {
+        request.fallback = (): Reply | undefined =>
+          mustNotWait(request, inode) ? [attrOut({ ...fs.attributes.stat(inode), validMs: 0 })] : undefined;
+        return [attrOut(await fs.getattr(request, inode, true))];
+      }
       const stat = await fs.getattr(request, inode, false);
       if (!inode.changedUnseen) return [attrOut(stat)];
       inode.changedUnseen = false;
@@ -60,6 +69,8 @@ export function inodeHandlers(fs: FileSystem): Handlers {
     },
 
     async STATFS(request) {
+      // umount(8) asks this.
+      request.fallback = (): Reply | undefined => fs.root.usage && [statfsOut(fs.root.usage, fs.share.maxNameBytes)];
       return [statfsOut(await fs.usage(request, state.inode(request.nodeId)), fs.share.maxNameBytes)];
     },
   };

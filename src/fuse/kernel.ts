@@ -1,4 +1,3 @@
-import { BoundedMap } from '../base/bounded-map.js';
 import type { FileSystem } from '../fs/file-system.js';
 import type { Inode } from '../fs/inode.js';
 import type { Device } from './device.js';
@@ -6,13 +5,8 @@ import { NOTIFY_INVAL_INODE } from './protocol.js';
 import { entryOut, invalidateAttributesOut } from './replies.js';
 import type { Request } from './request.js';
 
-const MAX_RETRYING_THREADS = 4096;
-
 /** What the handlers must know of the kernel's side, and may tell it. */
 export class Kernel {
-  /** The threads whose open we answered with ESTALE. The kernel walks the path again, but only once. */
-  readonly retrying = new BoundedMap<number, true>(MAX_RETRYING_THREADS);
-
   constructor(
     private readonly fs: FileSystem,
     private readonly device: Device,

@@ -8,6 +8,7 @@ import { isOpenedByKernel, neededToOpen, wouldCollide } from './intents.js';
 import type { Kernel } from './kernel.js';
 import { deviceOf, DIRENT_BYTES, direntsOut, openOut, TYPE_BITS } from './replies.js';
 import { type Handlers, nameAt, numberAt, type Reply, type Request } from './request.js';
+import type { Retries } from './retries.js';
 
 const MISSING = new MooringError('ENOENT', 'no such file or directory');
 
@@ -20,7 +21,7 @@ function specialFile(bits: number, deviceBits: number): NewObject | undefined {
   return type && { type, mode };
 }
 
-export function nameHandlers(fs: FileSystem, kernel: Kernel): Handlers {
+export function nameHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): Handlers {
   const { state, entries } = fs;
   const place = ({ nodeId }: Request, body: Buffer, offset: number): Place => ({
     directory: state.inode(nodeId),
@@ -34,11 +35,10 @@ export function nameHandlers(fs: FileSystem, kernel: Kernel): Handlers {
     async LOOKUP(request, body) {
       const { thread } = request;
       const { directory, name } = place(request, body, 0);
-      const inode = await fs.names.lookup(request, directory, name, (cached) => wouldCollide(thread, cached));
-      if (!inode) {
-        kernel.retrying.delete(thread);
-        throw MISSING;
-      }
+      const inode = await (retries.isRetrying(thread)
+        ? retries.lookup(request, directory, name)
+        : fs.names.lookup(request, directory, name, (cached) => wouldCollide(thread, cached)));
+      if (!inode) throw MISSING;
       const needed = isOpenedByKernel(inode) && (await neededToOpen(thread, inode));
       if (needed) await fs.access.check(request, inode, needed);
       return [kernel.entry(request, inode)];

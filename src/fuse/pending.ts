@@ -5,9 +5,10 @@
 import type { Clock, Timer } from '../base/clock.js';
 import { threadStatus } from '../linux/threads.js';
 import { OPCODES } from './protocol.js';
-import type { Request } from './request.js';
+import type { Reply, Request } from './request.js';
 
-const WATCH_EVERY_MS = 250;
+const WATCH_EVERY_MS = 200;
+const FALLBACK_AFTER_MS = 2000;
 /** For a caller that cannot be killed because it is exiting already, or whose signals we cannot see. */
 const PATIENCE_MS = 20_000;
 
@@ -17,8 +18,9 @@ export class PendingRequests {
 
   constructor(
     private readonly clock: Clock,
-    /** Answers a request ahead of its handler. */
-    private readonly letGo: (request: Request) => void,
+    private readonly server: { readonly silentMs: number },
+    /** Answers a request ahead of its handler. Without a reply, the answer is EINTR. */
+    private readonly letGo: (request: Request, reply?: Reply) => void,
   ) {}
 
   get size(): number {
@@ -55,19 +57,22 @@ export class PendingRequests {
       this.timer = undefined;
       const now = this.clock.now();
       for (const request of this.requests.values()) {
-        if (now - request.arrivedAt < WATCH_EVERY_MS || !isForsaken(request, now)) continue;
-        request.abort();
-        this.letGo(request);
+        if (now - request.arrivedAt >= WATCH_EVERY_MS) this.lookAfter(request, now);
       }
       if (this.requests.size > 0) this.watch();
     });
   }
-}
 
-function isForsaken({ thread, opcode, arrivedAt, interruptedAt }: Request, now: number): boolean {
-  // Failing a write that the kernel makes in the background would drop its data.
-  if (interruptedAt === undefined && opcode === OPCODES.WRITE) return false;
-  const status = threadStatus(thread);
-  if (!status) return interruptedAt !== undefined && now - interruptedAt >= PATIENCE_MS;
-  return status.doomed || (status.exiting && opcode === OPCODES.FLUSH && now - arrivedAt >= PATIENCE_MS);
+  private lookAfter(request: Request, now: number): void {
+    const { thread, opcode, arrivedAt, interruptedAt, background } = request;
+    const stalledMs = Math.max(now - arrivedAt, this.server.silentMs);
+    const reply = stalledMs >= FALLBACK_AFTER_MS ? request.fallback?.() : undefined;
+    const status = reply ? undefined : threadStatus(thread);
+    const forsaken = status
+      ? status.doomed || (status.exiting && (background || (opcode === OPCODES.FLUSH && stalledMs >= PATIENCE_MS)))
+      : interruptedAt !== undefined && now - interruptedAt >= PATIENCE_MS;
+    if (!reply && !forsaken) return;
+    request.abort();
+    if (!background) this.letGo(request, reply);
+  }
 }

@@ -79,6 +79,7 @@ export const FATTR = {
 
 export const GETATTR_FH = 1;
 export const FOPEN_KEEP_CACHE = 2;
+export const WRITE_CACHE = 1;
 export const LK_FLOCK = 1;
 export const NOTIFY_INVAL_INODE = 2;
 /** The kernel's own flag among those of an open, set for execve. */

@@ -1,7 +1,7 @@
 import { MooringError } from '../base/error.js';
 import type { Bytes, Caller } from '../nfs/client.js';
 import type { Identity } from '../rpc/credentials.js';
-import type { Identities } from './identities.js';
+import type { Identities, Who } from './identities.js';
 import { IN_HEADER_BYTES, type Operation } from './protocol.js';
 
 /** One request from the kernel, and the caller behind it. */
@@ -10,14 +10,18 @@ export class Request implements Caller {
   readonly unique: bigint;
   readonly nodeId: number;
   /** 0 if the caller is outside our pid namespace, or is the kernel. */
-  readonly thread: number;
+  thread: number;
   /** When the kernel said that the caller has a signal. */
   interruptedAt: number | undefined;
   /** Takes back what the reply would have handed to the kernel, if it cannot be delivered. */
   undo: (() => void) | undefined;
+  /** It waits only because a dying process does, and is hurried instead of failed. */
+  background = false;
+  /** An answer from memory, if this caller should get one while the server is silent. */
+  fallback: (() => Reply | undefined) | undefined;
   private readonly uid: number;
   private readonly gid: number;
-  private known: Identity | undefined;
+  private known: Who | undefined;
   private controller: AbortController | undefined;
 
   constructor(
@@ -34,6 +38,14 @@ export class Request implements Caller {
   }
 
   get identity(): Identity {
+    return this.who.identity;
+  }
+
+  get process(): number {
+    return this.who.process;
+  }
+
+  private get who(): Who {
     return (this.known ??= this.identities.of(this.thread, this.uid, this.gid));
   }
 

@@ -3,6 +3,8 @@ import type { Clock } from '../base/clock.js';
 import { type Errno, errnoOf, messageOf, MooringError } from '../base/error.js';
 import { deferred } from '../base/wait.js';
 import type { FileSystem } from '../fs/file-system.js';
+import { ROOT_ID } from '../fs/state.js';
+import { isNetworkGone } from '../rpc/policy.js';
 import type { Logger } from '../telemetry/log.js';
 import type { Device } from './device.js';
 import { fileHandlers } from './file-handlers.js';
@@ -14,11 +16,21 @@ import { nameHandlers } from './name-handlers.js';
 import { PendingRequests } from './pending.js';
 import { OPCODES, type Operation } from './protocol.js';
 import { bodyOf, type Handlers, numberAt, type Reply, Request } from './request.js';
+import { Retries } from './retries.js';
 import { xattrHandlers } from './xattr-handlers.js';
 
 const OPERATIONS = new Map(Object.entries(OPCODES).map(([name, opcode]) => [opcode as number, name as Operation]));
 /** Troubles of the protocol or the connection, for which file I/O has only EIO. */
-const NOT_FOR_FILES: readonly Errno[] = ['EBADMSG', 'EPROTO', 'EPROTONOSUPPORT', 'EMSGSIZE', 'ENOTCONN', 'ECONNRESET'];
+const NOT_FOR_FILES: readonly Errno[] = [
+  'EBADMSG',
+  'EPROTO',
+  'EPROTONOSUPPORT',
+  'EMSGSIZE',
+  'ENOTCONN',
+  'ECONNRESET',
+  'ENETDOWN',
+  'ENETUNREACH',
+];
 
 /** Serves one file system to the kernel. */
 export class FuseSession {
@@ -26,23 +38,28 @@ export class FuseSession {
   private readonly ending = deferred();
   private readonly handlers: Handlers;
   private readonly identities: Identities;
+  private quietUntil = 0;
+  private readonly retries: Retries;
   private readonly pending: PendingRequests;
 
   constructor(
     private readonly env: { readonly clock: Clock; readonly log: Logger },
     private readonly device: Device,
     private readonly fs: FileSystem,
-    private readonly settings: FuseSettings,
+    public settings: FuseSettings,
   ) {
     const kernel = new Kernel(fs, device);
+    const retries = (this.retries = new Retries(env.clock, fs));
     this.handlers = {
-      ...nameHandlers(fs, kernel),
-      ...inodeHandlers(fs),
-      ...fileHandlers(fs, kernel),
+      ...nameHandlers(fs, kernel, retries),
+      ...inodeHandlers(fs, settings.forPods),
+      ...fileHandlers(fs, kernel, retries),
       ...xattrHandlers(fs),
     };
     this.identities = new Identities(env.clock);
-    this.pending = new PendingRequests(env.clock, (request) => this.answer(request, 'EINTR', []));
+    this.pending = new PendingRequests(env.clock, fs, (request, reply) =>
+      this.answer(request, reply ? undefined : 'EINTR', reply ?? []),
+    );
   }
 
   /** Resolves when the file system is unmounted, or we have stopped. */
@@ -113,8 +130,15 @@ export class FuseSession {
       else if (!this.answer(request, undefined, await handler(request, body))) request.undo?.();
     } catch (error) {
       request.undo?.();
-      this.answer(request, this.errnoFor(error, operation), []);
+      await this.refuse(request, operation, error);
     }
+  }
+
+  private async refuse(request: Request, operation: Operation | undefined, error: unknown): Promise<void> {
+    const reply = errnoOf(error) === 'ETIMEDOUT' || isNetworkGone(error) ? request.fallback?.() : undefined;
+    // The kernel walks the path once more after ESTALE, and should find the root mended.
+    if (errnoOf(error) === 'ESTALE' && request.nodeId === ROOT_ID) await this.fs.root.mend();
+    this.answer(request, reply ? undefined : this.errnoFor(error, operation), reply ?? []);
   }
 
   private errnoFor(error: unknown, operation: Operation | undefined): Errno {
@@ -124,13 +148,18 @@ export class FuseSession {
     }
     const errno = errnoOf(error);
     const shown = errno === 'ETIMEDOUT' ? this.settings.timeoutErrno : NOT_FOR_FILES.includes(errno) ? 'EIO' : errno;
-    if (shown === 'EIO') this.env.log.warn({ operation }, messageOf(error));
+    // A program that retries at once would fill the log.
+    if (shown === 'EIO' && this.env.clock.now() >= this.quietUntil) {
+      this.quietUntil = this.env.clock.now() + 1000;
+      this.env.log.warn({ operation }, messageOf(error));
+    }
     return shown;
   }
 
   private answer(request: Request, errno: Errno | undefined, reply: Reply): boolean {
     if (!this.pending.remove(request)) return false;
     const { log, clock } = this.env;
+    this.retries.answered(request, errno);
     if (log.isLevelEnabled('trace')) {
       const { opcode, nodeId, thread, arrivedAt } = request;
       const tookMs = Number((clock.now() - arrivedAt).toFixed(2));

@@ -13,6 +13,17 @@ export const yieldProcessor: () => void = libc.func('int sched_yield()');
 
 const ERRNO_NAMES = new Map(Object.entries(constants.errno).map(([name, number]) => [number, name as Errno]));
 
+/** A C function that returns -1 for a failure, made to throw. */
+export function checked(signature: string): (...args: unknown[]) => number {
+  const call = libc.func(signature);
+  return (...args) => {
+    const result = Number(call(...args));
+    if (result !== -1) return result;
+    const errno = ERRNO_NAMES.get(koffi.errno()) ?? 'EIO';
+    throw new MooringError(errno, `${/(\w+)\(/.exec(signature)?.[1] ?? ''} failed with ${errno}`);
+  };
+}
+
 /** Runs on a pool thread, since the call may wait for a FUSE reply from this very process. */
 function inBackground(what: string, call: typeof mountCall, ...args: unknown[]): Promise<void> {
   return new Promise((resolve, reject) => {

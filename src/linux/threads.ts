@@ -13,6 +13,9 @@ const HARMLESS = (['SIGCHLD', 'SIGCONT', 'SIGSTOP', 'SIGTSTP', 'SIGTTIN', 'SIGTT
   .reduce((all, one) => all | one);
 
 export interface ThreadStatus {
+  readonly process: number;
+  /** How many pid namespaces it is in, from ours down. */
+  readonly depth: number;
   readonly groups: readonly number[];
   /** A signal is pending that will end the process. */
   readonly doomed: boolean;
@@ -25,6 +28,8 @@ export function parseThreadStatus(text: string): ThreadStatus {
   const signals = (name: string): bigint => BigInt(`0x${field(name) ?? '0'}`);
   const survivable = HARMLESS | signals('SigBlk') | signals('SigIgn') | signals('SigCgt');
   return {
+    process: Number(field('Tgid') ?? 0),
+    depth: (field('NSpid') ?? '').split('\t').length,
     groups: (field('Groups') ?? '').split(' ').filter(Boolean).map(Number),
     doomed: ((signals('SigPnd') | signals('ShdPnd')) & ~survivable) !== 0n,
     exiting: field('VmSize') === undefined,
@@ -38,4 +43,9 @@ export function threadStatus(id: number): ThreadStatus | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** True of kubelet and of what it runs, since we share the node's pid namespace and pods have their own. */
+export function isOutsidePods(id: number): boolean {
+  return (threadStatus(id)?.depth ?? 1) === 1;
 }

@@ -8,8 +8,10 @@ import { mount } from '../linux/libc.js';
 import { detach, flagBits, mountAt, remount } from '../linux/mounts.js';
 import type { Usage } from '../nfs/client.js';
 import { formatLocation } from '../nfs/location.js';
-import type { MountSpec } from './host.js';
+import { HealthJudge } from './health.js';
+import type { VolumeStatus } from './mounter.js';
 import { kernelFlags } from './options.js';
+import type { MountSpec } from './spec.js';
 import type { MountWorker } from './worker.js';
 
 export const MOUNT_TYPE = 'fuse.mooring';
@@ -37,11 +39,16 @@ export class Mount {
   finished: Promise<number> = Promise.resolve(0);
   /** From when it is made until the kernel lets go of it or its thread crashes. */
   serving = false;
+  readonly health = new HealthJudge();
+  /** Its status when that was last asked for. */
+  latest: VolumeStatus | undefined;
+  /** Known once it is finished. */
+  bytesLostInAll = 0;
   private ended: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly worker: MountWorker,
-    readonly spec: MountSpec,
+    public spec: MountSpec,
     readonly path: string,
   ) {}
 
@@ -78,6 +85,11 @@ export class Mount {
     return this.finished;
   }
 
+  async retune(spec: MountSpec): Promise<void> {
+    this.spec = spec;
+    await this.worker.call('retune', this.id, spec);
+  }
+
   usage(): Promise<Usage> {
     return this.worker.call('usage', this.id);
   }
@@ -110,7 +122,9 @@ export class Mount {
     await this.worker.call('stop', this.id).catch(() => undefined);
     closeSync(fd);
     try {
-      return await this.worker.call('release', this.id);
+      const { givenUpBytes, bytesLost } = await this.worker.call('release', this.id);
+      this.bytesLostInAll = bytesLost;
+      return givenUpBytes;
     } finally {
       this.worker.listeners.delete(this.id);
     }

@@ -2,6 +2,7 @@
 import { MooringError } from '../base/error.js';
 import type { MountFlag } from '../linux/mounts.js';
 import type { Version } from '../nfs/client.js';
+import { FATAL, type NetErrorPolicy } from '../rpc/policy.js';
 
 const MIB = 1024 * 1024;
 
@@ -12,6 +13,9 @@ export interface Choices {
   family: 0 | 4 | 6;
   reservedPort: boolean;
   recovery: 'hard' | 'soft' | 'softerr';
+  softreval: boolean;
+  fatalNetErrors: NetErrorPolicy;
+  netns: string | undefined;
   timeo: number;
   retrans: number;
   rsize: number;
@@ -34,6 +38,9 @@ export const DEFAULTS: Choices = {
   family: 0,
   reservedPort: true,
   recovery: 'hard',
+  softreval: false,
+  fatalNetErrors: 'default',
+  netns: undefined,
   timeo: 600,
   retrans: 2,
   rsize: MIB,
@@ -108,9 +115,24 @@ export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ['noresvport', word({ reservedPort: false })],
   ['sec', oneOf({ sys: {} }, 'Kerberos is not supported')],
   ['xprtsec', oneOf({ none: {} }, 'TLS is not supported')],
-  ['hard', word({ recovery: 'hard' })],
+  ['hard', word({ recovery: 'hard', softreval: false })],
   ['soft', word({ recovery: 'soft' })],
-  ['softerr', word({ recovery: 'softerr' })],
+  ['softerr', word({ recovery: 'softerr', softreval: true })],
+  ['softreval', word({ softreval: true })],
+  ['nosoftreval', word({ softreval: false })],
+  [
+    'fatal_neterrors',
+    oneOf({
+      default: { fatalNetErrors: 'default' },
+      none: { fatalNetErrors: 'none' },
+      [FATAL]: { fatalNetErrors: FATAL },
+      'ENETUNREACH:ENETDOWN': { fatalNetErrors: FATAL },
+    }),
+  ],
+  [
+    'netns',
+    { fate: 'honoured', read: (netns) => (netns?.startsWith('/') ? { netns } : invalid('needs an absolute path')) },
+  ],
   ['timeo', number(1, 6000, (timeo) => ({ timeo }))],
   ['retrans', number(0, 1000, (retrans) => ({ retrans }))],
   ['rsize', size('rsize')],
@@ -167,14 +189,13 @@ export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ...each('nconnect max_connect', noEffect('one connection carries many calls at once')),
   ...each('sharecache nosharecache', noEffect('each mount has caches of its own')),
   ...each('fsc nofsc', noEffect('there is no disk cache')),
-  ...each('softreval nosoftreval', noEffect('cached attributes are never used past their time')),
   ...each('dirsync', noEffect('changes to directories always wait for the server')),
   ...each('clientaddr', noEffect('the server never connects back')),
   ...each('nomigration notrunkdiscovery', noEffect('it is how the client behaves anyway')),
 
   ...each('udp rdma', refused('only TCP is supported')),
   ...each('dev', refused('device files on a share are never opened')),
-  ...each('migration trunkdiscovery', refused('one address is used for each server')),
+  ...each('migration trunkdiscovery', refused('one address is in use at a time')),
   ...each('context fscontext defcontext rootcontext', refused('SELinux labels are not supported')),
   ...each('sloppy', refused('it would let a misspelt option pass')),
 ]);

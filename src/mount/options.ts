@@ -3,6 +3,7 @@ import { quoted, suggestion } from '../base/text.js';
 import type { FileSystemSettings, Lifetime } from '../fs/settings.js';
 import type { FuseSettings } from '../fuse/init.js';
 import type { ClientSettings } from '../nfs/client.js';
+import { inForce } from '../rpc/policy.js';
 import { type Choices, DEFAULTS, OPTIONS } from './option-table.js';
 
 const MAX_OPTIONS_BYTES = 4096;
@@ -43,11 +44,13 @@ export function parseOptions(items: readonly string[]): MountOptions {
   return { choices, notes };
 }
 
-export function clientSettings(host: string, choices: Choices): ClientSettings {
+export function clientSettings(hosts: readonly string[], choices: Choices): ClientSettings {
   const { port, reservedPort, family, versions, recovery, timeo, retrans } = choices;
   const timeoutMs = timeo * 100;
   const giveUpAfterMs = recovery === 'hard' ? undefined : timeoutMs * (retrans + 1);
-  return { endpoint: { host, port, reservedPort, family }, versions, timeoutMs, giveUpAfterMs };
+  const fatalNetErrors = inForce(choices.fatalNetErrors, choices.netns) !== 'none';
+  const endpoint = { hosts, port, reservedPort, family, namespace: choices.netns };
+  return { endpoint, versions, timeoutMs, giveUpAfterMs, fatalNetErrors };
 }
 
 export function fileSystemSettings(choices: Choices): FileSystemSettings {
@@ -57,6 +60,7 @@ export function fileSystemSettings(choices: Choices): FileSystemSettings {
     files: lifetime(choices.acregmin, choices.acregmax),
     directories: lifetime(choices.acdirmin, choices.acdirmax),
     lookupCache: choices.lookupcache,
+    revalidateLimitMs: choices.softreval ? choices.timeo * 100 * (choices.retrans + 1) : undefined,
     closeToOpen: choices.cto,
     writeThrough: choices.sync || !choices.ac,
     readBytes: choices.rsize,
@@ -64,10 +68,11 @@ export function fileSystemSettings(choices: Choices): FileSystemSettings {
   };
 }
 
-export function fuseSettings({ localLock, recovery }: Choices): FuseSettings {
+export function fuseSettings({ localLock, recovery }: Choices, forPods: boolean): FuseSettings {
   const local = (kind: string): boolean => localLock === kind || localLock === 'all';
   return {
     localLocks: { posix: local('posix'), flock: local('flock') },
+    forPods,
     timeoutErrno: recovery === 'softerr' ? 'ETIMEDOUT' : 'EIO',
   };
 }

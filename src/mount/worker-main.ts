@@ -2,11 +2,12 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { errnoOf, messageOf } from '../base/error.js';
 import { systemEnvironment } from '../rpc/environment.js';
-import { createLogger, type LogLevel } from '../telemetry/log.js';
+import { createLogger } from '../telemetry/log.js';
 import { MountHost } from './host.js';
-import type { Answer, Question } from './worker.js';
+import type { Answer, Question, WorkerData } from './worker.js';
 
-const host = new MountHost(systemEnvironment(createLogger(workerData as LogLevel)), (notice) =>
+const { logLevel, ...settings } = workerData as WorkerData;
+const host = new MountHost(systemEnvironment(createLogger(logLevel)), settings, (notice) =>
   parentPort?.postMessage(notice),
 );
 

@@ -2,10 +2,23 @@
 import { Worker } from 'node:worker_threads';
 import { type Errno, MooringError } from '../base/error.js';
 import { type Deferred, deferred } from '../base/wait.js';
-import type { Logger } from '../telemetry/log.js';
-import type { MountHost, Notice } from './host.js';
+import type { Logger, LogLevel } from '../telemetry/log.js';
+import type { HostSettings, MountHost, Notice } from './host.js';
 
 type Method = keyof MountHost;
+
+/** Each thread numbers its clients in a range of its own. */
+const CLIENT_IDS_PER_THREAD = 1_000_000;
+
+export interface WorkerData extends HostSettings {
+  readonly logLevel: LogLevel;
+}
+
+export interface PoolSettings {
+  readonly threads: number;
+  /** For all threads together. */
+  readonly writeBudgetMib: number;
+}
 
 export interface Question {
   readonly id: number;
@@ -27,8 +40,9 @@ export class MountWorker {
   private lastId = 0;
   private death: MooringError | undefined;
 
-  constructor(log: Logger) {
-    this.thread = new Worker(new URL('worker-main.js', import.meta.url), { workerData: log.level });
+  constructor(log: Logger, settings: HostSettings) {
+    const workerData: WorkerData = { ...settings, logLevel: log.level as LogLevel };
+    this.thread = new Worker(new URL('worker-main.js', import.meta.url), { workerData });
     this.thread.on('message', (message: Answer | Notice) => {
       if ('mount' in message) {
         this.listeners.get(message.mount)?.(message);
@@ -71,13 +85,14 @@ export class MountWorker {
   }
 }
 
-/** Threads are started as mounts need them, up to `size`, and then shared. */
+/** Threads are started as mounts need them, up to a limit, and then shared. */
 export class WorkerPool {
   private started: MountWorker[] = [];
+  private everStarted = 0;
 
   constructor(
     private readonly log: Logger,
-    private readonly size: number,
+    private readonly settings: PoolSettings,
   ) {}
 
   get workers(): readonly MountWorker[] {
@@ -85,9 +100,13 @@ export class WorkerPool {
   }
 
   leastLoaded(): MountWorker {
+    const { threads, writeBudgetMib } = this.settings;
     const [best] = this.workers.toSorted((a, b) => a.load - b.load);
-    if (best && (best.load === 0 || this.started.length >= this.size)) return best;
-    const worker = new MountWorker(this.log);
+    if (best && (best.load === 0 || this.started.length >= threads)) return best;
+    const worker = new MountWorker(this.log, {
+      writeBudgetBytes: (writeBudgetMib * 2 ** 20) / threads,
+      firstClientId: this.everStarted++ * CLIENT_IDS_PER_THREAD,
+    });
     this.started.push(worker);
     return worker;
   }

@@ -1,8 +1,7 @@
 /** What the layers above know of an NFS server, whatever the protocol version. Nothing here caches. */
 import type { Waiter } from '../base/wait.js';
-import type { RpcStatus } from '../rpc/client.js';
+import type { RpcStatus, RpcTuning } from '../rpc/client.js';
 import type { Identity } from '../rpc/credentials.js';
-import type { Endpoint } from '../rpc/transport.js';
 
 /** Bytes held as a string of one character each (latin1), so that they serve as map keys. */
 export type Bytes = string;
@@ -205,6 +204,8 @@ export interface RemoteFile {
   /** A lock of another owner that is in the way. */
   testLock(waiter: Waiter, owner: string, lock: Lock): Promise<Lock | undefined>;
   holdsLocks(owner: string): boolean;
+  /** Throws if a lock that it may rely on is known to be lost, as its reads and writes then would. */
+  checkLocks(): void;
   close(): Promise<void>;
 }
 
@@ -231,12 +232,9 @@ export interface Opened {
 
 export type Version = '4.1' | '4.2';
 
-export interface ClientSettings {
-  readonly endpoint: Endpoint;
+export interface ClientSettings extends RpcTuning {
   /** Tried in order. */
   readonly versions: readonly Version[];
-  /** The silence after which the connection is replaced. */
-  readonly timeoutMs: number;
   /** The silence after which a call fails with ETIMEDOUT. Missing for a hard mount. */
   readonly giveUpAfterMs: number | undefined;
 }
@@ -282,6 +280,12 @@ export interface NfsClient {
   /** Fails with EEXIST if the name is taken. */
   create(caller: Caller, directory: Handle, name: Bytes, mode: OpenMode, permissions: number): Promise<Opened & Made>;
 
+  /** How long the server has left us without an answer. */
+  readonly silentMs: number;
+  /** Takes effect for calls that are waiting too. The version stays as it is. */
+  retune(settings: ClientSettings): void;
+  /** Makes sure that no call whose signal has aborted reaches the server from now on. */
+  purge(): void;
   status(): ClientStatus;
   /** Gives our state back if the server answers promptly. Calls still pending fail. */
   close(): Promise<void>;

@@ -3,7 +3,7 @@ import { errnoOf, inContext, messageOf, MooringError } from '../base/error.js';
 import { abortable, type Waiter, within } from '../base/wait.js';
 import { ROOT } from '../rpc/credentials.js';
 import type { Environment } from '../rpc/environment.js';
-import { bracketed } from '../rpc/transport.js';
+import { nameOf } from '../rpc/transport.js';
 import { bytesOf, type ClientSettings, type ClientStatus, type NfsClient, type Share } from './client.js';
 import { formatLocation, type Location } from './location.js';
 import { V4Client } from './v4/client.js';
@@ -14,17 +14,29 @@ export const ATTACH_LIMIT_MS = 12_000;
 export interface Attachment {
   readonly client: NfsClient;
   readonly share: Share;
+  /** The client's number in `status`. */
+  readonly clientId: number;
+  retune(settings: ClientSettings): void;
   /** The last one out closes the client. */
-  release(): Promise<void>;
+  readonly release: () => Promise<void>;
+}
+
+/** Settings, and who may share a client made with them. */
+export interface Sharing extends ClientSettings {
+  /** Attachments of one group share a client, so they must always be retuned alike. By default, the settings. */
+  readonly group?: string;
 }
 
 export interface ServerStatus extends ClientStatus {
+  /** Tells apart the clients of one server. */
+  readonly client: number;
   /** `HOST:PORT`. */
   readonly server: string;
 }
 
 interface Entry {
-  readonly server: string;
+  readonly id: number;
+  server: string;
   readonly client: NfsClient;
   users: number;
 }
@@ -51,16 +63,21 @@ function cure(error: unknown, client: NfsClient, { endpoint }: ClientSettings): 
 export class ClientPool {
   private readonly entries = new Map<string, Entry>();
 
-  constructor(private readonly env: Environment) {}
+  /** Pools whose clients are shown together need ranges of ids apart. */
+  constructor(
+    private readonly env: Environment,
+    private lastId = 0,
+  ) {}
 
   /** `onConnected` is told when the server has given us a session, before the path is looked up. */
   async attach(
     waiter: Waiter,
     location: Location,
-    settings: ClientSettings,
+    settings: Sharing,
     onConnected?: (status: ClientStatus) => void,
   ): Promise<Attachment> {
-    const { client, release } = this.borrow(settings);
+    const borrowed = this.borrow(settings);
+    const { client, release } = borrowed;
     const overdue = (): Error => {
       const reason =
         client.status().trouble ?? 'the server does not answer; check the address, the port and the server';
@@ -72,7 +89,7 @@ export class ClientPool {
         onConnected?.(client.status());
         return client.attach({ identity: ROOT, signal }, location.path.map(bytesOf));
       });
-      return { client, share: await abortable(attaching, waiter.signal), release };
+      return { ...borrowed, share: await abortable(attaching, waiter.signal) };
     } catch (error) {
       const explained = new MooringError(errnoOf(error), messageOf(error) + cure(error, client, settings), error);
       await release();
@@ -81,13 +98,14 @@ export class ClientPool {
   }
 
   status(): ServerStatus[] {
-    return [...this.entries.values()].map(({ server, client }) => ({ server, ...client.status() }));
+    return [...this.entries.values()].map(({ id, server, client }) => ({ server, client: id, ...client.status() }));
   }
 
-  private borrow(settings: ClientSettings): Pick<Attachment, 'client' | 'release'> {
-    const key = JSON.stringify(settings);
-    const server = `${bracketed(settings.endpoint.host)}:${settings.endpoint.port}`;
+  private borrow(settings: Sharing): Omit<Attachment, 'share'> {
+    const key = settings.group ?? JSON.stringify(settings);
+    const server = nameOf(settings.endpoint);
     const entry = this.entries.get(key) ?? {
+      id: ++this.lastId,
       server,
       client: new V4Client({ ...this.env, log: this.env.log.child({ server }) }, settings),
       users: 0,
@@ -99,6 +117,11 @@ export class ClientPool {
       this.entries.delete(key);
       await entry.client.close();
     };
-    return { client: entry.client, release };
+    const retune = (changed: ClientSettings): void => {
+      entry.server = nameOf(changed.endpoint);
+      entry.client.retune(changed);
+    };
+    retune(settings);
+    return { client: entry.client, clientId: entry.id, retune, release };
   }
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Timer } from '../base/clock.js';
 import { errnoOf, MooringError } from '../base/error.js';
 import type { Waiter } from '../base/wait.js';
@@ -8,18 +9,25 @@ import { authSys, type Flavour, type Identity } from './credentials.js';
 import type { Environment } from './environment.js';
 import { Link } from './link.js';
 import { encodeCallHeader, openReply, type Program, replyXid } from './message.js';
+import { isNetworkGone } from './policy.js';
 import { encodeRecord, type OutgoingRecord } from './record.js';
 import type { Connection, Endpoint } from './transport.js';
 
 /** A call fails once this many connections were dropped for garbage while it waited. */
 const MAX_GARBLED_CONNECTIONS = 3;
-const LONGEST_WATCH_INTERVAL_MS = 1000;
+const LONGEST_WATCH_INTERVAL_MS = 500;
 
-export interface RpcSettings {
+/** What may change while the client runs. */
+export interface RpcTuning {
   readonly endpoint: Endpoint;
-  readonly program: Program;
+  /** Calls fail when the network is gone, instead of waiting for it. */
+  readonly fatalNetErrors: boolean;
   /** How long a call may go unanswered before its connection is replaced. It grows with each time-out. */
   readonly timeoutMs: number;
+}
+
+export interface RpcSettings extends RpcTuning {
+  readonly program: Program;
   readonly maxReplyBytes: number;
 }
 
@@ -34,8 +42,8 @@ export interface RpcCall {
   readonly queuedAt?: number;
   /** May withdraw the call if it has not been sent. One that has goes on, since the server may be acting on it. */
   readonly waiter?: Waiter;
-  /** The time at which the call fails, sent or not. */
-  readonly giveUpAt?: number;
+  /** The time at which the call fails, sent or not. It may change while the call waits. */
+  readonly giveUpAt?: () => number;
   /** Fail with the connection, instead of waiting for another. */
   readonly failFast?: boolean;
 }
@@ -62,6 +70,9 @@ export interface RpcStatus {
   readonly connections: number;
   readonly source: string | undefined;
   readonly trouble: string | undefined;
+  readonly silentMs: number;
+  /** By TCP's own measure. */
+  readonly networkRoundTripMs: number;
   readonly callsPending: number;
   readonly operations: Record<string, OperationCounters>;
 }
@@ -73,12 +84,15 @@ export class RpcClient {
   private readonly link: Link;
   private readonly flavour: Flavour;
   private xid: number;
+  /** Since when we have been waiting for any answer at all. */
+  private silentSince: number | undefined;
+  private networkGone = false;
   private watchdog: Timer | undefined;
   private closed: MooringError | undefined;
 
   constructor(
     private readonly env: Environment,
-    private readonly settings: RpcSettings,
+    private settings: RpcSettings,
   ) {
     this.flavour = authSys(env.hostname);
     this.xid = env.random(4).readUInt32BE();
@@ -109,10 +123,29 @@ export class RpcClient {
       const queuedAt = call.queuedAt ?? this.env.clock.now();
       const pending: Pending = { xid, call, record, counters, queuedAt, resolve, reject, timeouts: 0, garbled: 0 };
       this.pending.set(xid, pending);
+      this.silentSince ??= this.env.clock.now();
       this.watch();
       if (this.link.connection) this.transmit(pending, this.link.connection);
       else this.awaitConnection(pending);
     });
+  }
+
+  /** How long the server has left us without an answer. */
+  get silentMs(): number {
+    return this.silentSince === undefined ? 0 : this.env.clock.now() - this.silentSince;
+  }
+
+  retune({ endpoint, fatalNetErrors, timeoutMs }: RpcTuning): void {
+    const moved = !isDeepStrictEqual(endpoint, this.settings.endpoint);
+    this.settings = { ...this.settings, endpoint, fatalNetErrors, timeoutMs };
+    if (moved) this.link.restart(endpoint);
+  }
+
+  /** Fails the calls that nobody waits for, sent or not, so that none of them reaches the server later. */
+  purge(): void {
+    const forsaken = [...this.pending.values()].filter(({ call }) => call.waiter?.signal?.aborted);
+    for (const pending of forsaken) this.fail(pending, new MooringError('EIO', 'the call was given up'));
+    if (forsaken.length > 0) this.link.restart();
   }
 
   status(): RpcStatus {
@@ -123,6 +156,8 @@ export class RpcClient {
       connections,
       source,
       trouble,
+      silentMs: this.silentMs,
+      networkRoundTripMs: connection?.roundTripMs() ?? 0,
       callsPending: this.pending.size,
       operations,
     };
@@ -146,7 +181,9 @@ export class RpcClient {
     }
     signal?.addEventListener('abort', withdraw);
     pending.unsubscribe = () => signal?.removeEventListener('abort', withdraw);
-    this.link.wake();
+    // Finding no route costs nothing, and the call is to fail at once unless the network is back.
+    if (this.networkGone) this.link.hurry();
+    else this.link.wake();
   }
 
   private transmitAll(): void {
@@ -169,6 +206,7 @@ export class RpcClient {
     const pending = xid === undefined ? undefined : this.pending.get(xid);
     if (pending?.sentAt === undefined) return;
     this.link.confirm();
+    pending.counters.replies++;
     pending.counters.bytesReceived += record.length;
     pending.counters.roundTripMs += this.env.clock.now() - pending.sentAt;
     try {
@@ -177,6 +215,7 @@ export class RpcClient {
     } catch (error) {
       this.fail(pending, error);
     }
+    this.silentSince = this.pending.size > 0 ? this.env.clock.now() : undefined;
   }
 
   private fail(pending: Pending, error: unknown): void {
@@ -188,9 +227,11 @@ export class RpcClient {
 
   private connectionFailed(error: unknown): void {
     const garbled = errnoOf(error) === 'EBADMSG';
+    this.networkGone = this.settings.fatalNetErrors && isNetworkGone(error);
     for (const pending of this.pending.values()) {
       if (garbled) pending.garbled++;
-      if (pending.call.failFast || pending.garbled >= MAX_GARBLED_CONNECTIONS) this.fail(pending, error);
+      if (this.networkGone || pending.call.failFast || pending.garbled >= MAX_GARBLED_CONNECTIONS)
+        this.fail(pending, error);
     }
   }
 
@@ -199,7 +240,15 @@ export class RpcClient {
     this.watchdog ??= this.env.clock.after(Math.min(this.settings.timeoutMs / 2, LONGEST_WATCH_INTERVAL_MS), () => {
       this.watchdog = undefined;
       this.expire(this.env.clock.now());
+      if (this.silentMs >= LONGEST_WATCH_INTERVAL_MS) this.checkRoute();
       if (this.pending.size > 0) this.watch();
+    });
+  }
+
+  private checkRoute(): void {
+    const { connection } = this.link;
+    connection?.checkRoute().catch((error: unknown) => {
+      if (this.link.connection === connection && isNetworkGone(error)) this.link.fail(error);
     });
   }
 
@@ -208,7 +257,7 @@ export class RpcClient {
     for (const pending of this.pending.values()) {
       const waitedMs = this.link.connection ? now - (pending.sentAt ?? now) : 0;
       const overdue = waitedMs >= this.settings.timeoutMs * (pending.timeouts + 1);
-      const givenUp = now >= (pending.call.giveUpAt ?? Infinity);
+      const givenUp = now >= (pending.call.giveUpAt?.() ?? Infinity);
       if (!overdue && !givenUp) continue;
       pending.timeouts++;
       pending.counters.timeouts++;

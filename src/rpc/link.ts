@@ -37,7 +37,7 @@ export class Link {
 
   constructor(
     private readonly env: Environment,
-    private readonly endpoint: Endpoint,
+    private endpoint: Endpoint,
     private readonly maxRecordBytes: number,
     private readonly user: LinkUser,
   ) {}
@@ -48,6 +48,20 @@ export class Link {
 
   wake(): void {
     if (this.state.kind === 'idle' && this.user.hasWork()) void this.connect();
+  }
+
+  /** Connects at once, without waiting for the back-off to end. */
+  hurry(): void {
+    if (this.state.kind === 'pausing') this.enter({ kind: 'idle' });
+    this.wake();
+  }
+
+  /** Leaves the present connection, with all that it has not yet delivered, for a new one. */
+  restart(endpoint: Endpoint = this.endpoint): void {
+    if (this.state.kind === 'closed') return;
+    this.endpoint = endpoint;
+    this.enter({ kind: 'idle' });
+    this.wake();
   }
 
   /** The server answered a call. Merely accepting a connection does not end the back-off. */

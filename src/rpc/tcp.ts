@@ -1,17 +1,23 @@
 import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
 import type { LookupAddress } from 'node:dns';
-import { lookup } from 'node:dns/promises';
-import { connect, type Socket } from 'node:net';
+import { once } from 'node:events';
+import { Socket } from 'node:net';
 import { systemClock } from '../base/clock.js';
 import { type Errno, errnoOf, messageOf, MooringError, tolerate } from '../base/error.js';
 import { abortable, within } from '../base/wait.js';
+import { limitUnacknowledged, networkRoundTripMs, openSocket } from '../linux/network.js';
+import { isNetworkGone } from './policy.js';
+import { resolve } from './resolver.js';
 import { bracketed, type Connection, type Endpoint, type Receiver, type Transport } from './transport.js';
 
 /** The range that the Linux client uses. Lower ports belong to well-known services. */
 const FIRST_RESERVED_PORT = 665;
 const RESERVED_PORTS = 1024 - FIRST_RESERVED_PORT;
 const CONNECT_LIMIT_MS = 5000;
-const KEEPALIVE_MS = 30_000;
+/** A slow server still acknowledges. TCP alone would back off for minutes, and so be late to see a repair. */
+const UNACKNOWLEDGED_LIMIT_MS = 15_000;
+const KEEPALIVE_MS = 10_000;
 
 const EXPLANATIONS: Partial<Record<Errno, string>> = {
   ECONNREFUSED: 'connection refused; check that an NFS server is running there, and the port= option',
@@ -22,65 +28,81 @@ const EXPLANATIONS: Partial<Record<Errno, string>> = {
   EADDRINUSE: 'no reserved source port is free; use noresvport if the export allows it',
 };
 
-async function resolve({ host, family }: Endpoint): Promise<LookupAddress[]> {
-  try {
-    return await lookup(host, { all: true, family });
-  } catch (error) {
-    const problem = `cannot resolve the host name ${host} (${messageOf(error)}); check its spelling and DNS`;
-    throw new MooringError('EHOSTUNREACH', problem, error);
-  }
+/** One address of an endpoint. */
+interface Target {
+  readonly endpoint: Endpoint;
+  readonly address: string;
+  readonly family: 4 | 6;
+}
+
+function explained(host: string, port: number, error: unknown): MooringError {
+  const errno = errnoOf(error);
+  const explanation = EXPLANATIONS[errno] ?? messageOf(error);
+  return new MooringError(errno, `cannot connect to ${bracketed(host)}:${port}: ${explanation}`, error);
 }
 
 async function open(
-  { address, family }: LookupAddress,
-  port: number,
+  target: Target,
   localPort: number | undefined,
   receiver: Receiver,
   signal: AbortSignal,
-): Promise<Socket> {
-  const socket = connect({
-    host: address,
-    port,
-    ...(localPort === undefined ? {} : { localPort, localAddress: family === 6 ? '::' : '0.0.0.0' }),
-    noDelay: true,
-    keepAlive: true,
-    keepAliveInitialDelay: KEEPALIVE_MS,
-    onread: {
-      buffer: () => receiver.nextBuffer(),
-      callback(count) {
-        receiver.received(count);
-        return true;
-      },
+): Promise<Connection> {
+  const { endpoint, address, family } = target;
+  const fd = openSocket(endpoint.namespace, family, 'stream');
+  const onread = {
+    buffer: (): Buffer => receiver.nextBuffer(),
+    callback(count: number): boolean {
+      receiver.received(count);
+      return true;
     },
-  });
+  };
+  // Without `manualStart`, Node takes a descriptor for connected and starts reading.
+  const options = { fd, onread, manualStart: true };
+  const socket = new Socket(options);
   const connected = new Promise((done, fail) => socket.once('connect', done).on('error', fail));
   const overdue = (): Error => new MooringError('ETIMEDOUT', 'no answer');
   try {
+    limitUnacknowledged(fd, UNACKNOWLEDGED_LIMIT_MS);
+    const local = localPort === undefined ? {} : { localPort, localAddress: family === 6 ? '::' : '0.0.0.0' };
+    socket.connect({ host: address, port: endpoint.port, ...local });
     await within(systemClock, CONNECT_LIMIT_MS, overdue, () => abortable(connected, signal));
-    return socket;
+    return adopt(socket.setNoDelay().setKeepAlive(true, KEEPALIVE_MS), fd, target, receiver);
   } catch (error) {
     socket.destroy();
     throw error;
   }
 }
 
-async function fromReservedPort(openFrom: (localPort: number) => Promise<Socket>): Promise<Socket> {
+async function fromReservedPort(openFrom: (localPort: number) => Promise<Connection>): Promise<Connection> {
   const start = randomInt(RESERVED_PORTS);
   for (let tried = 0; tried < RESERVED_PORTS; tried++) {
     // Node binds with SO_REUSEADDR, so a port that is taken may show only at connect, as EADDRNOTAVAIL.
     const port = FIRST_RESERVED_PORT + ((start + tried) % RESERVED_PORTS);
-    const socket = await tolerate(openFrom(port), 'EADDRINUSE', 'EADDRNOTAVAIL');
-    if (socket) return socket;
+    const connection = await tolerate(openFrom(port), 'EADDRINUSE', 'EADDRNOTAVAIL');
+    if (connection) return connection;
   }
   throw new MooringError('EADDRINUSE', 'no free port');
 }
 
-function adopt(socket: Socket, receiver: Receiver): Connection {
+/** Connecting a datagram socket looks for a route, and sends nothing. */
+async function checkRoute({ endpoint, address, family }: Target): Promise<void> {
+  const probe = createSocket(family === 6 ? 'udp6' : 'udp4');
+  try {
+    probe.bind({ fd: openSocket(endpoint.namespace, family, 'datagram') });
+    probe.connect(endpoint.port, address);
+    await once(probe, 'connect');
+  } finally {
+    probe.close();
+  }
+}
+
+function adopt(socket: Socket, fd: number, target: Target, receiver: Receiver): Connection {
+  const { address, endpoint } = target;
   let failure: Error = new MooringError('ECONNRESET', 'the server closed the connection');
   const onClose = (): void => {
     receiver.lost(failure);
   };
-  socket.on('error', (error) => (failure = error));
+  socket.on('error', (error) => (failure = explained(address, endpoint.port, error)));
   socket.on('end', () => socket.destroy());
   socket.on('close', onClose);
   return {
@@ -90,6 +112,9 @@ function adopt(socket: Socket, receiver: Receiver): Connection {
       for (const buffer of buffers) socket.write(buffer);
       socket.uncork();
     },
+    checkRoute: () =>
+      checkRoute(target).catch((error: unknown) => Promise.reject(explained(address, endpoint.port, error))),
+    roundTripMs: () => (socket.destroyed ? 0 : networkRoundTripMs(fd)),
     close() {
       socket.off('close', onClose);
       // A reset drops calls still in the kernel's send queue, and frees the scarce source port without TIME_WAIT.
@@ -98,23 +123,37 @@ function adopt(socket: Socket, receiver: Receiver): Connection {
   };
 }
 
-/** Looks the name up afresh each time, and tries its addresses in order. */
+async function connectTo(
+  endpoint: Endpoint,
+  found: LookupAddress,
+  receiver: Receiver,
+  signal: AbortSignal,
+): Promise<Connection> {
+  const target = { endpoint, address: found.address, family: found.family === 6 ? 6 : 4 } as const;
+  // Without a source address, every port would seem to be taken.
+  await checkRoute(target).catch((error: unknown) => {
+    throw errnoOf(error) === 'EADDRNOTAVAIL' ? new MooringError('ENETUNREACH', 'no source address', error) : error;
+  });
+  const openFrom = (localPort?: number): Promise<Connection> => open(target, localPort, receiver, signal);
+  return endpoint.reservedPort ? fromReservedPort(openFrom) : openFrom();
+}
+
+/** Tries each address of each host, in order. */
 export const tcp: Transport = async (endpoint, receiver, signal) => {
-  let failure: unknown;
-  for (const address of await abortable(resolve(endpoint), signal)) {
-    const openFrom = (localPort?: number): Promise<Socket> => open(address, endpoint.port, localPort, receiver, signal);
-    try {
-      return adopt(await (endpoint.reservedPort ? fromReservedPort(openFrom) : openFrom()), receiver);
-    } catch (error) {
+  const failures: unknown[] = [];
+  for (const host of endpoint.hosts) {
+    const addresses = await abortable(resolve(host, endpoint.family), signal).catch(
+      (error: unknown) => void failures.push(error),
+    );
+    for (const address of addresses ?? []) {
+      try {
+        return await connectTo(endpoint, address, receiver, signal);
+      } catch (error) {
+        failures.push(explained(host, endpoint.port, error));
+      }
       signal.throwIfAborted();
-      failure ??= error;
     }
   }
-  const errno = errnoOf(failure);
-  const explanation = EXPLANATIONS[errno] ?? messageOf(failure);
-  throw new MooringError(
-    errno,
-    `cannot connect to ${bracketed(endpoint.host)}:${endpoint.port}: ${explanation}`,
-    failure,
-  );
+  // The network is gone only if it is for every address.
+  throw failures.find((failure) => !isNetworkGone(failure)) ?? failures[0];
 };

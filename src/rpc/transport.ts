@@ -1,12 +1,15 @@
 import { isIPv6 } from 'node:net';
 
 export interface Endpoint {
-  readonly host: string;
+  /** Names or addresses of one server, tried in order. */
+  readonly hosts: readonly string[];
   readonly port: number;
   /** Bind a port below 1024, which most exports demand. */
   readonly reservedPort: boolean;
   /** 0 for either IP version. */
   readonly family: 0 | 4 | 6;
+  /** The path of the network namespace for the sockets, if not our own. */
+  readonly namespace?: string;
 }
 
 export interface Receiver {
@@ -21,6 +24,9 @@ export interface Connection {
   /** Our own address and port, which is what an export's access list is matched against. */
   readonly source: string;
   send(buffers: readonly Buffer[]): void;
+  /** Fails if a new connection would find no route. An established one never says so. */
+  checkRoute(): Promise<void>;
+  roundTripMs(): number;
   close(): void;
 }
 
@@ -29,4 +35,8 @@ export type Transport = (endpoint: Endpoint, receiver: Receiver, signal: AbortSi
 
 export function bracketed(host: string): string {
   return isIPv6(host) ? `[${host}]` : host;
+}
+
+export function nameOf({ hosts: [first = ''], port }: Endpoint): string {
+  return `${bracketed(first)}:${port}`;
 }

@@ -1,6 +1,7 @@
 /** Totals for one kind of call to one server. */
 export interface OperationCounters {
   calls: number;
+  replies: number;
   errors: number;
   retransmissions: number;
   timeouts: number;
@@ -20,6 +21,7 @@ export class OperationTable {
     if (!row) {
       row = {
         calls: 0,
+        replies: 0,
         errors: 0,
         retransmissions: 0,
         timeouts: 0,

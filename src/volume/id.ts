@@ -2,9 +2,12 @@
  * Volume ids. DeleteVolume is given nothing else, so an id says where the volume is and how to get there:
  *
  *     mooring:1#SERVER#SHARE#SUBDIR#NAME#ONDELETE#OPTIONS
+ *
+ * For a volume on an NfsServer, SERVER is `@` and its name, and SHARE is empty.
  */
 import { MooringError } from '../base/error.js';
-import { type Location, parseHost, parsePath } from '../nfs/location.js';
+import { parseHost, parsePath } from '../nfs/location.js';
+import { type Home, parseServerName } from './servers.js';
 
 const PREFIX = 'mooring:';
 const VERSION = '1';
@@ -17,7 +20,7 @@ export type OnDelete = (typeof ON_DELETE)[number];
 export const RECORDS = '.mooring';
 
 export interface Volume {
-  readonly share: Location;
+  readonly share: Home;
   /** From the share down to the volume. Never empty. */
   readonly subDir: readonly string[];
   /** The name that it was created under, which is the PersistentVolume's. */
@@ -46,13 +49,10 @@ export function parseSubDir(text: string): string[] {
   return names;
 }
 
-export function locationOf({ share, subDir }: Volume): Location {
-  return { host: share.host, path: [...share.path, ...subDir] };
-}
-
 export function formatVolumeId({ share, subDir, name, onDelete, options }: Volume): string {
   const path = subDir.join('/');
-  const fields = [share.host, share.path.join('/'), path === fileNameOf(name) ? '' : path, name, onDelete, options];
+  const home = 'name' in share ? [`@${share.name}`, ''] : [share.host, share.path.join('/')];
+  const fields = [...home, path === fileNameOf(name) ? '' : path, name, onDelete, options];
   return [PREFIX + VERSION, ...fields.map((field) => escaped(field, /[%#]/g))].join('#');
 }
 
@@ -68,8 +68,10 @@ export function parseVolumeId(id: string): Volume | undefined {
   const onDelete = ON_DELETE.find((known) => known === policy);
   if (fields.length !== FIELDS || !onDelete || name === '') return undefined;
   try {
-    const location = { host: parseHost(host), path: parsePath(share) };
-    return { share: location, subDir: parseSubDir(subDir || fileNameOf(name)), name, onDelete, options };
+    const home = host.startsWith('@')
+      ? parseServerName(host.slice(1))
+      : { host: parseHost(host), path: parsePath(share) };
+    return { share: home, subDir: parseSubDir(subDir || fileNameOf(name)), name, onDelete, options };
   } catch {
     return undefined;
   }

@@ -125,7 +125,7 @@ export async function deleteVolume(share: Directory, volume: Volume): Promise<st
       } else if (await step.parent.rmdir(step.name)) {
         outcome = 'deleted';
       } else {
-        throw new MooringError('ENOTEMPTY', 'something is still writing to it');
+        throw new MooringError('ENOTEMPTY', 'something is still writing to it, or it is still exported');
       }
     } catch (error) {
       throw inContext(`cannot ${volume.onDelete} the directory`, error);

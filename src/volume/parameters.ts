@@ -1,10 +1,11 @@
 /** What users write in a StorageClass's `parameters` and in a PersistentVolume's `volumeAttributes`. */
 import { inContext, MooringError } from '../base/error.js';
 import { quoted, suggestion } from '../base/text.js';
-import { type Location, parseHost, parsePath } from '../nfs/location.js';
+import { parseHost, parsePath } from '../nfs/location.js';
 import { fileNameOf, ON_DELETE, type OnDelete, parseSubDir } from './id.js';
+import { type Home, parseServerName } from './servers.js';
 
-const CLASS_KEYS = ['server', 'share', 'subDir', 'mountPermissions', 'onDelete', 'uid', 'gid'] as const;
+const CLASS_KEYS = ['server', 'share', 'nfsServer', 'subDir', 'mountPermissions', 'onDelete', 'uid', 'gid'] as const;
 type Key = (typeof CLASS_KEYS)[number] | 'mountOptions';
 
 /** Kubernetes adds keys of its own under this prefix. */
@@ -23,14 +24,15 @@ export interface Ownership {
 }
 
 export interface ClassParameters {
-  readonly share: Location;
+  readonly share: Home;
   readonly subDir: readonly string[];
   readonly onDelete: OnDelete | undefined;
   readonly ownership: Ownership;
 }
 
 export interface VolumeAttributes {
-  readonly location: Location;
+  readonly share: Home;
+  readonly subDir: readonly string[];
   readonly mode: number | undefined;
   readonly mountOptions: string;
 }
@@ -62,7 +64,11 @@ class Fields {
     }
   }
 
-  share(): Location {
+  share(): Home {
+    const named = this.optional('nfsServer', parseServerName);
+    if (named && (this.values.get('server') || this.values.get('share')))
+      invalid('give nfsServer, or server and share, not both');
+    if (named) return named;
     const required = <T>(key: Key, parse: (text: string) => T): T =>
       this.optional(key, parse) ?? invalid(`the parameter ${key} is missing`);
     return { host: required('server', serverOf), path: required('share', parsePath) };
@@ -128,7 +134,9 @@ export function parseClassParameters(volumeName: string, given: Readonly<Record<
 /** The slashes at the ends keep spaces there from being trimmed away. */
 export function attributesOf({ share, subDir }: Pick<ClassParameters, 'share' | 'subDir'>): Record<string, string> {
   const exact = (path: string): string => (path === path.trim() ? path : `/${path}/`);
-  return { server: share.host, share: exact(`/${share.path.join('/')}`), subDir: exact(subDir.join('/')) };
+  const home: Record<string, string> =
+    'name' in share ? { nfsServer: share.name } : { server: share.host, share: exact(`/${share.path.join('/')}`) };
+  return { ...home, subDir: exact(subDir.join('/')) };
 }
 
 /** Unknown keys are ignored, as other tools add some. A near miss of `subDir` is not: it would expose the share. */
@@ -138,11 +146,19 @@ export function parseVolumeAttributes(given: Readonly<Record<string, string>>): 
     if (hint) invalid(`unknown parameter ${quoted(typed)}${hint}`);
   }
   const fields = new Fields(given);
-  const { host, path } = fields.share();
+  const share = fields.share();
   const subDir = fields.optional('subDir', (text) => parsePath(fields.expanded(text))) ?? [];
   return {
-    location: { host, path: [...path, ...subDir] },
+    share,
+    subDir,
     mode: fields.optional('mountPermissions', modeOf),
     mountOptions: fields.optional('mountOptions', String) ?? '',
   };
+}
+
+/** The NfsServer that a volume is on, whether or not its other attributes are right. */
+export function serverNameIn(given: Readonly<Record<string, string>>): string | undefined {
+  return Object.entries(given)
+    .find(([key]) => key.trim().toLowerCase() === 'nfsserver')?.[1]
+    .trim();
 }

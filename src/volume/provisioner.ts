@@ -1,18 +1,22 @@
 /** The controller's work: volumes as directories of a share, reached through the client library. */
-import { errnoOf, inContext, messageOf, MooringError } from '../base/error.js';
+import { errnoOf, inContext, messageOf, MooringError, tolerate } from '../base/error.js';
+import { sleep } from '../base/wait.js';
 import { DEFAULTS } from '../mount/option-table.js';
 import { clientSettings, parseOptions } from '../mount/options.js';
-import { formatLocation } from '../nfs/location.js';
 import { ATTACH_LIMIT_MS, ClientPool } from '../nfs/pool.js';
 import type { Environment } from '../rpc/environment.js';
 import type { Claim } from './claims.js';
 import { Directory } from './directory.js';
-import { formatVolumeId, locationOf, type OnDelete, parseVolumeId, type Volume } from './id.js';
+import { formatVolumeId, type OnDelete, parseVolumeId, type Volume } from './id.js';
 import { createVolume, deleteVolume, volumeExists } from './lifecycle.js';
 import { attributesOf, parseClassParameters } from './parameters.js';
+import { checkManagedSubDir, formatPlace, serverOf, type Surroundings } from './servers.js';
 
 /** Removing one large file can take a server this long. */
 const SILENCE_LIMIT_MS = 5 * ATTACH_LIMIT_MS;
+
+/** A managed server keeps a directory until it has withdrawn its export, a moment after the volume is released. */
+const WITHDRAWAL_ATTEMPTS = 10;
 
 export interface Order {
   readonly name: string;
@@ -48,6 +52,7 @@ export class Provisioner {
 
   constructor(
     private readonly env: Environment,
+    private readonly surroundings: Surroundings,
     private readonly defaultOnDelete: OnDelete,
   ) {
     this.pool = new ClientPool(env);
@@ -56,6 +61,9 @@ export class Provisioner {
   async create(order: Order, extraOptions: string): Promise<Provisioned> {
     const { name, leastBytes, mostBytes } = order;
     const { share, subDir, onDelete = this.defaultOnDelete, ownership } = parseClassParameters(name, order.parameters);
+    const { managed, leaving } = await serverOf(share, this.surroundings);
+    if (managed) checkManagedSubDir(subDir);
+    if (leaving) throw new MooringError('EBUSY', 'the NfsServer is being deleted');
     const volume: Volume = { share, subDir, name, onDelete, options: connectionOptions(order.mountOptions) };
     const wanted = { id: formatVolumeId(volume), capacityBytes: leastBytes || mostBytes };
     const accept = ({ id, capacityBytes }: Claim): void => {
@@ -66,7 +74,7 @@ export class Provisioner {
     const claim = await this.alone(volume, extraOptions, (root) =>
       createVolume(root, volume, wanted, ownership, accept),
     );
-    this.env.log.info({ directory: formatLocation(locationOf(volume)) }, `volume ${name} is ready`);
+    this.env.log.info({ directory: formatPlace(volume.share, volume.subDir) }, `volume ${name} is ready`);
     return {
       ...claim,
       attributes: attributesOf(volume),
@@ -79,9 +87,17 @@ export class Provisioner {
       this.env.log.warn({ volume: id }, 'nothing is deleted for a volume that this driver did not create');
       return;
     }
-    const outcome = await this.alone(volume, extraOptions, (root) => deleteVolume(root, volume));
+    const { managed } = await serverOf(volume.share, this.surroundings);
+    const outcome = await this.alone(volume, extraOptions, async (root) => {
+      for (let attempt = 1; managed && attempt < WITHDRAWAL_ATTEMPTS; attempt++) {
+        const done = await tolerate(deleteVolume(root, volume), 'ENOTEMPTY');
+        if (done) return done;
+        await sleep(this.env.clock, 500);
+      }
+      return deleteVolume(root, volume);
+    });
     this.env.log.info(
-      { directory: formatLocation(locationOf(volume)) },
+      { directory: formatPlace(volume.share, volume.subDir) },
       `volume ${volume.name}: its directory is ${outcome}`,
     );
   }
@@ -93,7 +109,7 @@ export class Provisioner {
 
   /** Refuses while a call is at work on the same directory, or on one above or below it. */
   private async alone<T>(volume: Volume, extraOptions: string, work: (root: Directory) => Promise<T>): Promise<T> {
-    const path = `${formatLocation(locationOf(volume))}/`;
+    const path = `${formatPlace(volume.share, volume.subDir)}/`;
     if ([...this.busy].some((other) => other.startsWith(path) || path.startsWith(other))) {
       throw new MooringError('EALREADY', 'another call is at work on this volume');
     }
@@ -106,17 +122,18 @@ export class Provisioner {
   }
 
   private async onShare<T>(volume: Volume, extraOptions: string, work: (root: Directory) => Promise<T>): Promise<T> {
-    const { choices } = parseOptions([volume.options, extraOptions]);
+    const { hosts, path, mountOptions } = await serverOf(volume.share, this.surroundings);
+    const { choices } = parseOptions([connectionOptions(mountOptions), volume.options, extraOptions]);
     // Never hard: the caller retries, and should hear why.
-    const settings = { ...clientSettings(volume.share.host, choices), giveUpAfterMs: SILENCE_LIMIT_MS };
-    const attachment = await this.pool.attach({}, volume.share, settings).catch((error: unknown) => {
+    const settings = { ...clientSettings(hosts, choices), giveUpAfterMs: SILENCE_LIMIT_MS };
+    const attachment = await this.pool.attach({}, { host: hosts[0] ?? '', path }, settings).catch((error: unknown) => {
       // A share that is missing today says nothing of whether the volume exists.
       throw errnoOf(error) === 'ENOENT' ? new MooringError('ENXIO', messageOf(error), error) : error;
     });
     try {
       return await work(new Directory(attachment.client, attachment.share));
     } catch (error) {
-      throw inContext(formatLocation(locationOf(volume)), explained(error));
+      throw inContext(formatPlace(volume.share, volume.subDir), explained(error));
     } finally {
       await attachment.release();
     }

@@ -1,23 +1,19 @@
 /** A node's work: one FUSE mount for each volume (stage), and a bind mount of it for each pod (publish). */
 import { lstat, mkdir, rmdir } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { MooringError, tolerate } from '../base/error.js';
-import { Serial } from '../base/wait.js';
+import { systemClock } from '../base/clock.js';
+import { errnoOf, messageOf, MooringError, tolerate } from '../base/error.js';
+import { Serial, sleep } from '../base/wait.js';
 import { bind, detach, mountAt, type MountEntry, tablePath } from '../linux/mounts.js';
-import type { MountSpec } from '../mount/host.js';
 import { type Mount, MOUNT_TYPE } from '../mount/mount.js';
 import type { Mounter } from '../mount/mounter.js';
 import { parseOptions } from '../mount/options.js';
-import type { Usage } from '../nfs/client.js';
 import type { Logger } from '../telemetry/log.js';
-import { parseVolumeAttributes } from './parameters.js';
+import type { Surroundings } from './servers.js';
+import { planMount, type Staging } from './staging.js';
 
-export interface Staging {
-  readonly volumeId: string;
-  readonly stagingPath: string;
-  readonly attributes: Readonly<Record<string, string>>;
-  readonly mountOptions: readonly string[];
-}
+/** A managed server exports a volume a moment after its PersistentVolume appears. */
+const EXPORT_ATTEMPTS = 10;
 
 export interface Publishing extends Staging {
   readonly targetPath: string;
@@ -27,29 +23,37 @@ export interface Publishing extends Staging {
 }
 
 interface Staged {
-  readonly volumeId: string;
+  readonly staging: Staging;
+  namespace: string | undefined;
   readonly targets: Set<string>;
 }
 
 export class Stager {
-  private readonly staged = new WeakMap<Mount, Staged>();
+  /** Told of writes that an unstage gave up. */
+  onLoss: ((volumeId: string, mount: Mount, lostBytes: number) => void) | undefined;
+  private readonly staged = new Map<Mount, Staged>();
   private readonly queues = new Map<string, { serial: Serial; waiting: number }>();
   private readonly busyPaths = new Set<string>();
+  private readonly refreshes = new Serial();
 
   constructor(
     private readonly mounter: Mounter,
+    private readonly surroundings: Surroundings,
     private readonly log: Logger,
   ) {}
 
+  /** Each mount with its volume's id. */
+  volumes(): [string, Mount][] {
+    return [...this.staged].map(([mount, { staging }]) => [staging.volumeId, mount]);
+  }
+
   async stage(staging: Staging): Promise<void> {
     await this.inTurn(staging.volumeId, staging.stagingPath, async (path) => {
-      const { spec, notes } = specOf(staging);
       const mount = await this.ours(path);
-      if (!mount) await this.mount(staging.volumeId, spec, path);
-      else if (this.staged.get(mount)?.volumeId !== staging.volumeId || !isDeepStrictEqual(mount.spec, spec)) {
+      if (!mount) await this.mount(staging, path);
+      else if (!isSame(this.staged.get(mount)?.staging, staging)) {
         throw new MooringError('EEXIST', `${path} is staged already, with another volume or other options`);
       }
-      for (const note of mount ? [] : notes) this.log.info({ volume: staging.volumeId }, note);
     });
   }
 
@@ -58,24 +62,25 @@ export class Stager {
     return this.inTurn(volumeId, stagingPath, async (path) => {
       let lostBytes = 0;
       for (const mount of this.mounter.madeAt(path)) {
-        if (this.staged.get(mount)?.volumeId === volumeId) lostBytes += await mount.unmount();
+        if (this.staged.get(mount)?.staging.volumeId !== volumeId) continue;
+        lostBytes += await mount.unmount();
+        if (lostBytes > 0) this.onLoss?.(volumeId, mount, lostBytes);
       }
       await this.ours(path);
       return lostBytes;
     });
   }
 
-  publish(publishing: Publishing): Promise<void> {
-    const { volumeId, exclusive } = publishing;
-    return this.inTurn(volumeId, publishing.targetPath, async (target) => {
-      const { spec } = specOf(publishing);
-      const stagingPath = await tablePath(publishing.stagingPath);
+  publish({ targetPath, readOnly: askedReadOnly, exclusive, ...staging }: Publishing): Promise<void> {
+    return this.inTurn(staging.volumeId, targetPath, async (target) => {
+      const stagingPath = await tablePath(staging.stagingPath);
       // Kubelet does not stage again when the plugin has restarted and lost its mounts.
-      const mount = (await this.ours(stagingPath)) ?? (await this.mount(volumeId, spec, stagingPath));
+      const mount = (await this.ours(stagingPath)) ?? (await this.mount(staging, stagingPath));
       const [staged, source] = [this.staged.get(mount), await mountAt(stagingPath)];
-      if (!source || staged?.volumeId !== volumeId)
+      if (!source || staged?.staging.volumeId !== staging.volumeId)
         throw new MooringError('EBUSY', `${stagingPath} has another volume`);
-      const readOnly = publishing.readOnly || spec.choices.flags.ro === true || isReadOnly(source);
+      const readOnly =
+        askedReadOnly || parseOptions(staging.mountOptions).choices.flags.ro === true || isReadOnly(source);
       const present = await this.ours(target);
       if (present) {
         if (present === mount && isReadOnly(await mountAt(target)) === readOnly) return;
@@ -95,7 +100,7 @@ export class Stager {
     return this.inTurn(volumeId, targetPath, async (target) => {
       for (let mount; (mount = await this.ours(target));) {
         const staged = this.staged.get(mount);
-        if (staged?.volumeId !== volumeId) return;
+        if (staged?.staging.volumeId !== volumeId) return;
         await detach(target);
         staged.targets.delete(target);
       }
@@ -103,24 +108,61 @@ export class Stager {
     });
   }
 
-  /** Asked of the server directly, not through the mount. */
-  async usage(volumeId: string, volumePath: string): Promise<Usage> {
-    const entry = await mountAt(await tablePath(volumePath));
-    const mount = entry && this.mounter.serving(entry.device);
-    if (mount && this.staged.get(mount)?.volumeId === volumeId) return mount.usage();
-    if (!mount && entry?.type === MOUNT_TYPE) {
-      throw new MooringError('ENOTCONN', 'the mount ended with an earlier run of the node plugin; restart its pods');
-    }
-    throw new MooringError('ENOENT', `the volume is not mounted at ${volumePath}`);
+  /** The volume's mount that shows at `path`, or anywhere. `dead` if it ended with an earlier run of the plugin. */
+  async find(volumeId: string, path: string | undefined): Promise<Mount | 'dead'> {
+    const entry = path === undefined ? undefined : await mountAt(await tablePath(path));
+    if (entry?.type === MOUNT_TYPE && !this.mounter.serving(entry.device)) return 'dead';
+    const found = this.volumes().find(
+      ([id, { device }]) => id === volumeId && (path === undefined || device === entry?.device),
+    );
+    if (!found)
+      throw new MooringError('ENOENT', `the volume is not mounted ${path === undefined ? 'here' : `at ${path}`}`);
+    return found[1];
   }
 
-  private async mount(volumeId: string, spec: MountSpec, path: string): Promise<Mount> {
+  /** Brings running mounts into line with their servers' addresses and their namespaces' policies. Never fails. */
+  refresh(): Promise<void> {
+    return this.refreshes.run(async () => {
+      for (const [mount, staged] of this.staged) {
+        try {
+          const { spec } = await planMount(staged.staging, staged.namespace, this.surroundings);
+          const retuned = { ...spec, group: mount.spec.group };
+          if (!isDeepStrictEqual(retuned, mount.spec)) await mount.retune(retuned);
+        } catch (error) {
+          this.log.warn({ path: mount.path }, `the mount keeps its settings: ${messageOf(error)}`);
+        }
+      }
+    });
+  }
+
+  /** Asks again for the namespaces that were not known when their volumes were staged. */
+  async findNamespaces(): Promise<void> {
+    for (const staged of [...this.staged.values()].filter(({ namespace }) => namespace === undefined)) {
+      staged.namespace = await this.surroundings.namespaceOf(staged.staging.volumeId);
+      if (staged.namespace !== undefined) await this.refresh();
+    }
+  }
+
+  private async mount(staging: Staging, path: string): Promise<Mount> {
+    const namespace = await this.surroundings.namespaceOf(staging.volumeId);
     // An earlier mount may still be writing back.
     await Promise.allSettled(this.mounter.madeAt(path).map((mount) => mount.unmount()));
-    await makeMountPoint(path);
-    const mount = await this.mounter.mount(spec, path);
-    this.staged.set(mount, { volumeId, targets: new Set() });
-    return mount;
+    for (let attempt = 1; ; attempt++) {
+      const { spec, notes, managed } = await planMount(staging, namespace, this.surroundings);
+      await makeMountPoint(path);
+      try {
+        const mount = await this.mounter.mount(spec, path);
+        this.staged.set(mount, { staging, namespace, targets: new Set() });
+        void Promise.allSettled([mount.finished]).then(() => this.staged.delete(mount));
+        for (const note of notes) this.log.info({ path }, note);
+        // The cluster may have changed while we were mounting.
+        void this.refresh();
+        return mount;
+      } catch (error) {
+        if (!managed || errnoOf(error) !== 'ENOENT' || attempt === EXPORT_ATTEMPTS) throw error;
+        await sleep(systemClock, 500);
+      }
+    }
   }
 
   /** The mount that we serve at `path`. Dead ones, left by an earlier run, are cleared away. */
@@ -152,10 +194,8 @@ export class Stager {
   }
 }
 
-function specOf({ attributes, mountOptions }: Staging): { spec: MountSpec; notes: readonly string[] } {
-  const { location, mode, mountOptions: more } = parseVolumeAttributes(attributes);
-  const { choices, notes } = parseOptions([more, ...mountOptions]);
-  return { spec: { location, choices, mode }, notes };
+function isSame(a: Staging | undefined, b: Staging): boolean {
+  return isDeepStrictEqual({ ...a, stagingPath: '' }, { ...b, stagingPath: '' });
 }
 
 function isReadOnly(entry: MountEntry | undefined): boolean {

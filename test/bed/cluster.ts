@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { runGanesha } from './ganesha.js';
-import { mountedDisk, REPOSITORY, scratch } from './places.js';
+import { cutOff, mountedDisk, REPOSITORY, scratch } from './places.js';
 import { run, sh, start, until } from './processes.js';
 
 export const CHART = join(REPOSITORY, 'charts/mooring');
@@ -51,8 +51,10 @@ export async function startCluster() {
       try {
         return await until(condition, what, limitMs, 500);
       } catch (error) {
-        const report = `"$1" kubectl get pods,pvc,events -A | tail -60
-          "$1" kubectl logs -n mooring -l app.kubernetes.io/name=mooring --all-containers --prefix --tail=25`;
+        const report = `"$1" kubectl get pods,pvc,mooring -A | tail -30
+          "$1" kubectl get events -A --field-selector=type=Warning,reason!=MissingClusterDNS | tail
+          "$1" kubectl logs -n mooring -l app.kubernetes.io/name=mooring --all-containers --prefix --tail=10 | grep -v '] I[0-9]'
+          "$1" kubectl logs -n mooring -l mooring.dev/server --tail=15`;
         throw new Error(`${error.message}\n${await sh('/', `set +e; ${report}; true`, enter)}`, { cause: error });
       }
     },
@@ -78,6 +80,25 @@ export async function startCluster() {
       );
     },
 
+    /** Runs a program of the test bed beside the control plane. */
+    beside: (name, ...args) =>
+      start(
+        [
+          enter,
+          'setpriv',
+          '--pdeathsig=KILL',
+          process.execPath,
+          '--import',
+          'tsx',
+          `${REPOSITORY}/test/bed/${name}.ts`,
+          ...args,
+        ],
+        { input: null },
+      ),
+
+    /** Drops the packets to one address of the outside server, until the returned function is called. */
+    cutOff: (address) => cutOff(address, [enter]),
+
     async stop() {
       await ganesha.stop('SIGKILL');
       await up.stop();
@@ -94,7 +115,7 @@ export function claim(name, storageClassName, namespace = 'default') {
   return { apiVersion: 'v1', kind: 'PersistentVolumeClaim', metadata: { name, namespace }, spec };
 }
 
-/** A pod that idles with the claim at /data. */
+/** A pod that idles with the claim at /data. It runs our own image, which has Debian's tools. */
 export function pod(
   name,
   nodeName,
@@ -103,13 +124,14 @@ export function pod(
 ) {
   const container = {
     name: 'shell',
-    image: 'localhost/busybox:bed',
+    image: 'localhost/mooring:bed',
     command,
     volumeMounts: [{ name: 'data', mountPath: '/data', subPath }],
   };
   const spec = {
     nodeSelector: { 'kubernetes.io/hostname': nodeName },
     terminationGracePeriodSeconds: 1,
+    securityContext: { runAsUser: 0 },
     containers: [container],
     volumes: [{ name: 'data', persistentVolumeClaim: { claimName } }],
     ...more,

@@ -10,7 +10,15 @@ export const Mode = csi.VolumeCapability_AccessMode_Mode;
 
 /** What protobuf would make of the fields that a request leaves out. */
 const BLANK = {
-  ...{ name: '', volumeId: '', stagingTargetPath: '', targetPath: '', volumePath: '', readonly: false },
+  ...{
+    name: '',
+    volumeId: '',
+    stagingTargetPath: '',
+    targetPath: '',
+    volumePath: '',
+    volumePublishPath: '',
+    readonly: false,
+  },
   ...{ volumeCapabilities: [], parameters: {}, secrets: {}, mutableParameters: {}, volumeContext: {} },
 };
 

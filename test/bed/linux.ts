@@ -26,7 +26,7 @@ async function boot({ link, near, far }, script, ...more) {
     for dir in /run /mnt /var/lib/nfs; do mount -t tmpfs tmpfs $dir; done
     mkdir -p /run/mod/lib
     ln -s /usr/lib/uml/modules /run/mod/lib/modules
-    modprobe -d /run/mod -a nfsd nfsv3 nfsv4 ext4 fuse
+    modprobe -d /run/mod -a nfsd nfsv3 nfsv4 ext4 fuse macvlan
     ip link set lo up
     ip link set vec0 address 02:00:00:00:00:02
     ip addr add ${far.address}/24 dev vec0
@@ -37,7 +37,7 @@ async function boot({ link, near, far }, script, ...more) {
     exec sleep infinity
   `;
   writeFileSync(init, lines, { mode: 0o755 });
-  const kernel = ['linux.uml', 'mem=512M', 'rootfstype=hostfs', 'root=/dev/root', 'ro', 'quiet', `init=${init}`];
+  const kernel = ['linux.uml', 'mem=1G', 'rootfstype=hostfs', 'root=/dev/root', 'ro', 'quiet', `init=${init}`];
   const devices = [
     `vec0:transport=tap,ifname=${link},depth=128,gro=1`,
     'con=null',
@@ -45,7 +45,7 @@ async function boot({ link, near, far }, script, ...more) {
     `uml_dir=${directory}`,
   ];
   // Its memory is a file in $TMPDIR, and its many processes end with their pid namespace.
-  const launch = `mount -t tmpfs -o size=1g memory /dev/shm; TMPDIR=/dev/shm "$@"`;
+  const launch = `mount -t tmpfs -o size=2g memory /dev/shm; TMPDIR=/dev/shm "$@"`;
   const guest = start([
     'unshare',
     '--mount',
@@ -74,9 +74,9 @@ export async function startLinuxServer({ size = '16G', type = 'ext4' } = {}) {
     exportfs -o no_subtree_check,${options} '${clients}:/${name}'`;
   const script = `
     mount /dev/ubda /mnt
-    mkdir -p /run/rpcbind /mnt/.recovery /var/lib/nfs/v4recovery
-    mount --bind /mnt/.recovery /var/lib/nfs/v4recovery
-    touch /var/lib/nfs/etab
+    mkdir -p /run/rpcbind /mnt/.state/v4recovery
+    mount --bind /mnt/.state /var/lib/nfs
+    : >/var/lib/nfs/etab
     mount -t nfsd nfsd /proc/fs/nfsd
     rpcbind
     printf '[exports]\\nrootdir=/mnt\\n' >/run/nfs.conf
@@ -104,14 +104,18 @@ export async function startLinuxServer({ size = '16G', type = 'ext4' } = {}) {
 }
 
 /** The Linux NFS client, with `source` mounted where its scripts start. */
-export async function startLinuxClient(source, options = 'vers=4.2') {
+export function startLinuxClient(source, options = 'vers=4.2') {
+  return startGuest(`mount.nfs ${source} /mnt -o ${options}`);
+}
+
+/** A machine that runs scripts, in /mnt. Unlike the sandbox, it has an initial network namespace to offer. */
+export async function startGuest(setup = ':') {
   const network = await cable();
-  await sh('/', 'echo 1 >/proc/sys/net/ipv4/ip_forward');
-  const guest = await boot(
-    network,
-    `mount.nfs ${source} /mnt -o ${options}; cd /mnt; busybox nc -ll -p 7000 -e bash &`,
-  );
+  const guest = await boot(network, `${setup}; cd /mnt; busybox nc -ll -p 7000 -e bash &`);
   return {
+    device: 'vec0',
+    address: network.far.address,
+    ourAddress: network.near.address,
     /** Returns what the script printed, on either stream, and throws unless it succeeds. */
     async sh(script) {
       const socket = await until(() => tryConnect(network.far.address), 'the guest');

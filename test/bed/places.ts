@@ -1,4 +1,5 @@
 /** Directories, disks and networks inside the sandbox. They go when it does. */
+import { randomBytes } from 'node:crypto';
 import { chmodSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -64,13 +65,18 @@ export async function newHost() {
   return { ...far, link, namespace, enter, ourAddress: near.address };
 }
 
-/** Drops every packet to and from an address, until the returned function is called. */
-export async function cutOff(address) {
-  const table = `cut_${address.replaceAll('.', '_')}`;
-  const rules = `table ip ${table} {
-    chain out { type filter hook postrouting priority 0; ip daddr ${address} drop; }
-    chain in { type filter hook prerouting priority 0; ip saddr ${address} drop; }
-  }`;
-  await run(['nft', '-f', '-'], { input: rules });
-  return () => run(['nft', 'delete', 'table', 'ip', table]);
+/** Applies nftables rules to all packets, until the returned function is called. */
+export async function filter(rules, enter = [], hooks = ['prerouting', 'postrouting']) {
+  const table = `bed_${randomBytes(6).toString('hex')}`;
+  const chains = hooks.map((hook) => `chain on_${hook} { type filter hook ${hook} priority 0; ${rules} }`);
+  await run([...enter, 'nft', '-f', '-'], { input: `table ip ${table} {\n${chains.join('\n')}\n}` });
+  return () => run([...enter, 'nft', 'delete', 'table', 'ip', table]);
+}
+
+/** Drops all NFS traffic to and from an address. */
+export function cutOff(address, enter = []) {
+  const ways = ['saddr', 'daddr'].flatMap((end) =>
+    ['sport', 'dport'].map((port) => `ip ${end} ${address} tcp ${port} 2049 drop;`),
+  );
+  return filter(ways.join(' '), enter);
 }

@@ -6,6 +6,7 @@ import {
   decode_COMPOUND4res,
   encode_COMPOUND4res,
   nfs_opnum4_names,
+  OP_SEQUENCE,
 } from '../../src/nfs/v4/nfs4.gen.js';
 import { decode_rpc_msg } from '../../src/rpc/rpc.gen.js';
 import { XdrReader } from '../../src/xdr/reader.js';
@@ -34,6 +35,14 @@ export function failed(record, status, index = -1) {
     const { op } = reply.resarray.at(index);
     Object.assign(reply, { status, resarray: [...reply.resarray.slice(0, index), { op, res: { status } }] });
   });
+}
+
+/** What a server would answer to refuse a call at its SEQUENCE, without running it. */
+export function refusal({ xid }, status) {
+  const writer = new XdrWriter();
+  for (const word of [xid, 1, 0, 0, 0, 0]) writer.uint32(word);
+  encode_COMPOUND4res(writer, { status, tag: '', resarray: [{ op: OP_SEQUENCE, res: { status } }] });
+  return writer.toBuffer();
 }
 
 /** Calls back with each whole record. Neither side that we relay splits one into fragments. */
@@ -80,7 +89,7 @@ export async function listen(onConnection) {
 
 /**
  * Tests replace `rules.call` and `rules.reply`. Each gets the call, whose `args` are keyed by operation, and passes
- * bytes on with `send`, or does not.
+ * bytes on with `send`, or does not. A call may be given an `answer` instead.
  */
 export async function startProxy(address) {
   const pass = { call: (call, send) => send(framed(call.record)), reply: (_, record, send) => send(framed(record)) };
@@ -95,7 +104,11 @@ export async function startProxy(address) {
       const call = describeCall(record);
       waiting.set(call.xid, call);
       if (calls.push(call) > 2000) calls.splice(0, 1000);
-      rules.call(call, (bytes) => server.write(bytes));
+      rules.call(
+        call,
+        (bytes) => server.write(bytes),
+        (bytes) => client.write(bytes),
+      );
     });
     eachRecord(server, (record) => {
       const call = waiting.get(record.readUInt32BE());

@@ -7,7 +7,7 @@ import { run } from '../bed/processes.js';
 
 const read = (path) => readFileSync(`${REPOSITORY}/${path}`, 'utf8');
 const render = (values) =>
-  run([program('helm'), 'template', 'mooring', CHART, '--namespace', 'kube-system', '--include-crds', '-f', '-'], {
+  run([program('helm'), 'template', 'mooring', CHART, '--namespace', 'mooring', '--include-crds', '-f', '-'], {
     input: JSON.stringify(values),
   });
 

@@ -10,7 +10,7 @@ import { run, sh } from '../bed/processes.js';
 import { during } from '../bed/servers.js';
 
 const NOT_ADVERTISED =
-  /(Health|Expand|Snapshot|GroupController|Modify|GetCapacity|ListVolumes|Cloning|Controller ?(Un)?publish).* not supported/i;
+  /(Controller\w+Health|Expand|Snapshot|GroupController|Modify|GetCapacity|ListVolumes|Cloning|Controller ?(Un)?publish).* not supported/i;
 
 const home = scratch('sanity');
 const server = during(startGanesha);
@@ -32,7 +32,7 @@ test('csi-sanity passes, and skips only what we do not advertise', async () => {
   const [{ SpecReports: cases }] = JSON.parse(readFileSync(`${home}/report.json`, 'utf8'));
   const reasons = new Set(cases.filter(({ State }) => State === 'skipped').map(({ Failure }) => Failure.Message));
   expect([...reasons].filter((reason) => !NOT_ADVERTISED.test(reason))).toEqual([]);
-  expect(cases.filter(({ State }) => State === 'passed').length).toBeGreaterThanOrEqual(38);
+  expect(cases.filter(({ State }) => State === 'passed').length).toBeGreaterThanOrEqual(41);
   expect(mountsUnder(home)).toEqual([]);
   expect(await sh(server.disk, 'ls -A data')).toBe('');
 });

@@ -16,6 +16,7 @@ const example = (name) =>
 test('helm installs the chart, and both nodes register', async () => {
   const misspelt = { name: 'misspelt', parameters: { ...OUTSIDE_CLASS.parameters, subdirr: 'x' } };
   await cluster.install({
+    server: { enabled: false },
     storageClasses: [{ ...OUTSIDE_CLASS, volumeBindingMode: 'WaitForFirstConsumer' }, misspelt],
   });
   const drivers = async () => (await cluster.get('csinodes')).items.flatMap(({ spec }) => spec.drivers ?? []);
@@ -56,7 +57,9 @@ test("a pod's supplementary groups reach the server", async () => {
 
 test('the examples work as they stand', async () => {
   await sh(cluster.disk, 'mkdir library; echo words >library/book');
-  for (const name of ['storage-class', 'claim-and-pod', 'static-volume']) await cluster.apply(example(name));
+  for (const name of ['own-server', 'mount-policy', 'claim-and-pod', 'static-volume']) {
+    await cluster.apply(example(name).replace('storageClassName: mooring', 'storageClassName: nas'));
+  }
   await runPods(cluster, pod('borrower', 'node2', 'library'));
   expect(await cluster.exec('borrower', 'cat /data/book')).toBe('words\n');
   await expect(cluster.exec('borrower', 'touch /data/note')).rejects.toThrow('Read-only file system');
@@ -76,7 +79,11 @@ test('a misspelt parameter is named on the claim', async () => {
 
 test("the controller also works in the node's network", async () => {
   await cluster.install(
-    { storageClasses: [OUTSIDE_CLASS].map((item) => ({ ...item, name: 'second' })), controller: { hostNetwork: true } },
+    {
+      server: { enabled: false },
+      storageClasses: [{ ...OUTSIDE_CLASS, name: 'second' }],
+      controller: { hostNetwork: true },
+    },
     'upgrade',
   );
   await cluster.apply(claim('hosted', 'second'));

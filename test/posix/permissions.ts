@@ -86,6 +86,12 @@ export default {
     assert.equal(fs.statSync('f').mode & 0o777, 0o600);
   },
 
+  'an owner may not truncate a read-only file'() {
+    make('f', 0o444, ANN);
+    as(ANN, [], () => fails('EACCES', () => fs.openSync('f', c.O_RDONLY | c.O_TRUNC)));
+    assert.equal(fs.statSync('f').size, 4);
+  },
+
   'a descriptor keeps its rights'() {
     const write = (fd) => {
       fs.writeSync(fd, 'written');

@@ -39,7 +39,7 @@ function spoil(record, { kind, at, length, noise, word }) {
 let runs = 0;
 
 async function everyKindOfCall(pool) {
-  const endpoint = { host: '127.0.0.1', port: proxy.port, reservedPort: false, family: 0 };
+  const endpoint = { hosts: ['127.0.0.1'], port: proxy.port, reservedPort: false, family: 0 };
   const settings = { endpoint, versions: ['4.2'], timeoutMs: 100, giveUpAfterMs: 2000 };
   const { client, share, release } = await pool.attach({}, { host: '127.0.0.1', path: ['data'] }, settings);
   const caller = { identity: ROOT };

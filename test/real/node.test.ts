@@ -119,7 +119,8 @@ test('after a crash, new pods get a working mount and old ones can be removed', 
   const old = await attach(await volume('crash'));
   await node.daemon.stop('SIGKILL');
   node = await startNode(home);
-  await expect(node.nodeGetVolumeStats({ ...old, volumePath: old.targetPath })).rejects.toThrow(/restart its pods/);
+  const { volumeCondition } = await node.nodeGetVolumeStats({ ...old, volumePath: old.targetPath });
+  expect(volumeCondition).toEqual({ abnormal: true, message: expect.stringMatching('restart its pods') });
   const fresh = { ...old, targetPath: `${home}/fresh` };
   await node.nodePublishVolume(fresh);
   expect(await sh(fresh.targetPath, 'touch file; ls')).toBe('file\n');

@@ -22,11 +22,11 @@ test('the later option wins, and spaces and empty items mean nothing', () => {
 });
 
 test('options mean what nfs(5) says', () => {
-  expect(clientSettings('h', choices('soft,timeo=20,retrans=3'))).toMatchObject({
+  expect(clientSettings(['h'], choices('soft,timeo=20,retrans=3'))).toMatchObject({
     timeoutMs: 2000,
     giveUpAfterMs: 8000,
   });
-  expect(clientSettings('h', choices('port=0')).endpoint.port).toBe(2049);
+  expect(clientSettings(['h'], choices('port=0')).endpoint.port).toBe(2049);
   expect(fileSystemSettings(choices('noac'))).toMatchObject({ files: { mostMs: 0 }, writeThrough: true });
   expect(choices('rsize=100,wsize=99999999')).toMatchObject({ rsize: 1024, wsize: 1048576 });
 });

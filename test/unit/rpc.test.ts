@@ -62,6 +62,8 @@ describe('the client', () => {
         source: 'here',
         send: (parts) => connection.sent.push(Buffer.concat(parts)),
         close() {},
+        checkRoute: async () => undefined,
+        roundTripMs: () => 0,
       };
       network.connections.push(connection);
       return connection;
@@ -118,6 +120,7 @@ describe('the client', () => {
     const bytesSent = 2 * (network.connections[0].sent[0].length - 4);
     const counted = {
       calls: 1,
+      replies: 1,
       errors: 0,
       retransmissions: 1,
       timeouts: 1,

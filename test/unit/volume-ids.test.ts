@@ -64,7 +64,7 @@ test('whatever the name and template, a volume lies inside its share, where its 
     expectInside(subDir);
     const volume = { share, subDir, name, onDelete: 'delete', options: '' };
     expect(parseVolumeId(formatVolumeId(volume))).toEqual(volume);
-    expect(parseVolumeAttributes(attributesOf(volume)).location.path).toEqual(['share', ...subDir]);
+    expect(parseVolumeAttributes(attributesOf(volume))).toMatchObject({ share, subDir });
   });
   fc.assert(property, { seed: 1, numRuns: 5000 });
   expect(accepted).toBeGreaterThan(1000);

@@ -17,7 +17,7 @@ function patched(text, offset, data) {
   return text.padEnd(offset, '\0').slice(0, offset) + data + text.slice(offset + data.length);
 }
 
-async function rig(budget = new WriteBudget()) {
+async function rig(budget = new WriteBudget(1e6)) {
   const server = { memory: '', disk: '', boots: 0, changes: 0n, queue: [], refusal: undefined };
   const time = { seconds: 0n, nanoseconds: 0 };
   const attributes = (type = 'file') => ({
@@ -60,9 +60,10 @@ async function rig(budget = new WriteBudget()) {
         server.disk = server.memory;
         return { verifier: String(server.boots), attributes: attributes() };
       }),
+    checkLocks: () => undefined,
     close: async () => undefined,
   };
-  const client = { open: async () => ({ file, attributes: attributes(), allowed: 7 }) };
+  const client = { purge: () => undefined, open: async () => ({ file, attributes: attributes(), allowed: 7 }) };
   const share = {
     handle: 'root',
     attributes: attributes('directory'),

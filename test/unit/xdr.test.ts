@@ -70,6 +70,19 @@ test.each([1, 2, 3, 40])('an attribute bitmap may have %i words', (words) => {
   });
 });
 
+test.each([
+  ['1000', 1000],
+  ['1000@example.com', 1000],
+  ['root@example.com', 0],
+  ['ann@example.com', 65534],
+  ['nobody', 65534],
+  ['4294967295', 65534],
+])('the owner %s is %i', (owner, uid) => {
+  const required = hex('00000001 0000000000000007 0000000000000009 0000000000000000 0000000000000001 00000000');
+  const attr_vals = Buffer.concat([required, encoded((writer) => writer.string(owner))]);
+  expect(entryFrom({ attrmask: [0b11010 | (1 << 8) | (1 << 19), 1 << 4], attr_vals }).found.attributes.uid).toBe(uid);
+});
+
 test('any words either decode as a reply or are refused as malformed', () => {
   const word = fc.oneof(fc.constant(0), fc.nat(3), fc.nat(70), fc.nat(0xffffffff));
   const property = fc.property(fc.array(word, { maxLength: 40, size: 'max' }), (words) => {

@@ -36,9 +36,13 @@ nodeSelector:
 {{- end }}
 {{- end }}
 
-{{- define "mooring.image" -}}
+{{- define "mooring.imageName" -}}
 {{- $tag := .Values.image.tag | default .Chart.AppVersion -}}
-image: {{ printf "%s:%v" .Values.image.repository (ternary (int64 $tag) $tag (kindIs "float64" $tag)) | quote }}
+{{ printf "%s:%v" .Values.image.repository (ternary (int64 $tag) $tag (kindIs "float64" $tag)) }}
+{{- end }}
+
+{{- define "mooring.image" -}}
+image: {{ include "mooring.imageName" . | quote }}
 imagePullPolicy: {{ .Values.image.pullPolicy }}
 terminationMessagePolicy: FallbackToLogsOnError
 {{- end }}

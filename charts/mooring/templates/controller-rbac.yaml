@@ -1,5 +1,4 @@
 {{- $component := list . "controller" -}}
-# Only the provisioner sidecar uses these rights.
 apiVersion: v1
 kind: ServiceAccount
 metadata:
@@ -10,6 +9,10 @@ kind: ClusterRole
 metadata:
   {{- include "mooring.metadata" $component | nindent 2 }}
 rules:
+  - apiGroups: [mooring.dev]
+    resources: [nfsservers]
+    verbs: [list, watch]
+  # The rest is for the provisioner sidecar.
   - apiGroups: ['']
     resources: [persistentvolumes]
     verbs: [get, list, watch, create, patch, delete]
@@ -34,7 +37,7 @@ metadata:
 rules:
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
-    verbs: [get, create, update]
+    verbs: [get, create, update, patch]
   {{- with .Values.controller.secretNames }}
   - apiGroups: ['']
     resources: [secrets]

@@ -48,7 +48,17 @@ spec:
             - --driver-name={{ .Values.driver.name }}
             - --default-on-delete={{ $values.defaultOnDelete }}
             - --health-address=:{{ int $values.healthPort }}
+            - --namespace={{ .Release.Namespace }}
             - --log-level={{ .Values.logLevel }}
+          env:
+            - name: POD_NAME
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.name
+            - name: POD_UID
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.uid
           ports:
             - name: health
               containerPort: {{ int $values.healthPort }}

@@ -1,12 +1,6 @@
 {{- $component := list . "node" -}}
 {{- $values := .Values.node -}}
 {{- $kubelet := clean .Values.kubeletDir -}}
-apiVersion: v1
-kind: ServiceAccount
-metadata:
-  {{- include "mooring.namespaced" $component | nindent 2 }}
-automountServiceAccountToken: false
----
 apiVersion: apps/v1
 kind: DaemonSet
 metadata:
@@ -39,7 +33,15 @@ spec:
             - --node-id=$(NODE_NAME)
             - --driver-name={{ .Values.driver.name }}
             - --health-address=127.0.0.1:{{ int $values.healthPort }}
+            - --namespace={{ .Release.Namespace }}
+            - --write-budget-mib={{ int $values.writeBudgetMib }}
             - --log-level={{ .Values.logLevel }}
+            {{- with .Values.metrics.port }}
+            - --metrics-address=:{{ int . }}
+          ports:
+            - name: metrics
+              containerPort: {{ int . }}
+            {{- end }}
           env:
             - name: NODE_NAME
               valueFrom:
@@ -59,6 +61,9 @@ spec:
               mountPropagation: Bidirectional
             - name: state
               mountPath: /run/mooring
+            - name: netns
+              mountPath: /run/netns
+              mountPropagation: HostToContainer
       volumes:
         - name: kubelet
           hostPath:
@@ -67,4 +72,9 @@ spec:
         - name: state
           hostPath:
             path: /run/mooring/{{ .Values.driver.name }}
+            type: DirectoryOrCreate
+        # For the mount option netns=.
+        - name: netns
+          hostPath:
+            path: /run/netns
             type: DirectoryOrCreate

@@ -1,4 +1,13 @@
-{{- range .Values.storageClasses }}
+{{- $classes := .Values.storageClasses }}
+{{- if .Values.server.enabled }}
+{{- $own := deepCopy .Values.storageClass }}
+{{- $_ := set $own "parameters" (merge (dict "nfsServer" .Values.server.name) ($own.parameters | default dict)) }}
+{{- if $own.default }}
+{{- $_ := set $own "annotations" (dict "storageclass.kubernetes.io/is-default-class" "true") }}
+{{- end }}
+{{- $classes = prepend $classes $own }}
+{{- end }}
+{{- range $classes }}
 ---
 apiVersion: storage.k8s.io/v1
 kind: StorageClass

@@ -17,7 +17,7 @@ import { Open } from './opens.js';
 import { WANTED_CHANNEL } from './session.js';
 import { V4Xattrs } from './xattrs.js';
 
-const PROGRAM = { name: 'NFS', number: v4.NFS4_PROGRAM, version: v4.NFS_V4 };
+export const PROGRAM = { name: 'NFS', number: v4.NFS4_PROGRAM, version: v4.NFS_V4 };
 /** Stands in for an open (RFC 8881 section 8.2.3). */
 const ANONYMOUS: v4.stateid4 = { seqid: 0, other: Buffer.alloc(v4.NFS4_OTHER_SIZE) };
 const SAVEFH: v4.nfs_argop4 = { op: v4.OP_SAVEFH };
@@ -47,9 +47,8 @@ export class V4Client implements nfs.NfsClient {
   private owners = 0;
 
   constructor(env: Environment, settings: nfs.ClientSettings) {
-    const { endpoint, timeoutMs } = settings;
     const maxReplyBytes = WANTED_CHANNEL.ca_maxresponsesize;
-    this.rpc = new RpcClient(env, { endpoint, program: PROGRAM, timeoutMs, maxReplyBytes });
+    this.rpc = new RpcClient(env, { ...settings, program: PROGRAM, maxReplyBytes });
     this.lease = new Lease(env, this.rpc, settings, async (send) => {
       for (const open of this.opens) await open.reclaim(send);
       await this.locks.reclaim(send);
@@ -179,6 +178,19 @@ export class V4Client implements nfs.NfsClient {
     );
     const handle = results.of(v4.OP_GETFH).toString('latin1');
     return { ...(await this.opened(caller, open, handle, results)), handle, directory: results.of(v4.OP_OPEN).cinfo };
+  }
+
+  get silentMs(): number {
+    return this.rpc.silentMs;
+  }
+
+  retune(settings: nfs.ClientSettings): void {
+    this.rpc.retune(settings);
+    this.lease.retune(settings);
+  }
+
+  purge(): void {
+    this.rpc.purge();
   }
 
   status(): nfs.ClientStatus {

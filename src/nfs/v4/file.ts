@@ -122,6 +122,10 @@ export class V4File implements RemoteFile {
     return this.locks.holds(this.open, owner);
   }
 
+  checkLocks(): void {
+    this.locks.check(this.open);
+  }
+
   async close(): Promise<void> {
     try {
       await this.locks.release(this.open).finally(() => this.open.close());

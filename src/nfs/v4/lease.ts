@@ -1,9 +1,10 @@
 import type { Timer } from '../../base/clock.js';
 import { messageOf, MooringError } from '../../base/error.js';
-import { abortable, settlesWithin, sleep, type Waiter, within } from '../../base/wait.js';
+import { abortable, settlesWithin, sleep, type Waiter } from '../../base/wait.js';
 import type { RpcClient } from '../../rpc/client.js';
 import { ROOT } from '../../rpc/credentials.js';
 import type { Environment } from '../../rpc/environment.js';
+import { isNetworkGone } from '../../rpc/policy.js';
 import type { ClientSettings, Version } from '../client.js';
 import { callCompound, type CompoundOptions, labelOf, type Results } from './compound.js';
 import * as v4 from './nfs4.gen.js';
@@ -13,7 +14,10 @@ import { statusOf } from './status.js';
 const MINOR_VERSIONS: Record<Version, number> = { '4.1': 1, '4.2': 2 };
 /** Until the server has said how long its lease is. */
 const ASSUMED_LEASE_MS = 10_000;
-const LONGEST_LEASE_MS = 600_000;
+/** Renewals also show whether the server of an idle client is there. */
+const LONGEST_QUIET_MS = 5000;
+/** How soon a caller that waits for a session notices that the mount has become soft. */
+const POLICY_CHECK_MS = 1000;
 const FAREWELL_MS = 2000;
 
 /** We offer no callbacks, but the call has no way to say so. */
@@ -49,7 +53,7 @@ export class Lease {
   constructor(
     private readonly env: Environment,
     private readonly rpc: RpcClient,
-    private readonly settings: ClientSettings,
+    private settings: ClientSettings,
     private readonly reclaim: (send: Reclaimer) => Promise<void>,
   ) {
     // Random, because two clients with one owner evict each other, and host names repeat among pods and clusters.
@@ -61,8 +65,12 @@ export class Lease {
     if (!this.session) await abortable(this.replace(this.firstSession.bind(this)), waiter.signal);
   }
 
+  retune(settings: ClientSettings): void {
+    this.settings = settings;
+  }
+
   setPeriod(periodMs: number): void {
-    this.periodMs = Math.min(Math.max(periodMs, 1000), LONGEST_LEASE_MS);
+    this.periodMs = Math.max(periodMs, 1000);
     this.scheduleRenewal();
   }
 
@@ -104,13 +112,17 @@ export class Lease {
     );
   }
 
-  private awaitSession({ signal }: Waiter): Promise<Session> {
+  private async awaitSession({ signal }: Waiter): Promise<Session> {
     this.closing.signal.throwIfAborted();
+    const { clock } = this.env;
     const session = abortable(this.replace(this.recover.bind(this)), signal);
-    const { giveUpAfterMs } = this.settings;
-    if (giveUpAfterMs === undefined) return session;
-    const overdue = (): Error => new MooringError('ETIMEDOUT', 'the server did not give us a session in time');
-    return within(this.env.clock, giveUpAfterMs, overdue, () => session);
+    const began = clock.now();
+    for (;;) {
+      const leftMs = began + (this.settings.giveUpAfterMs ?? Infinity) - clock.now();
+      if (await settlesWithin(clock, Math.max(Math.min(leftMs, POLICY_CHECK_MS), 0), session)) return session;
+      if (leftMs <= POLICY_CHECK_MS)
+        throw new MooringError('ETIMEDOUT', 'the server did not give us a session in time');
+    }
   }
 
   /** However many callers find the session gone, one replacement is made. */
@@ -149,6 +161,8 @@ export class Lease {
         return session;
       } catch (error) {
         this.closing.signal.throwIfAborted();
+        // It gets this far only where the policy makes it fatal. The next call tries again.
+        if (isNetworkGone(error)) throw error;
         this.env.log[attempt === 0 ? 'warn' : 'debug'](`cannot get a new session yet: ${messageOf(error)}`);
         await sleep(this.env.clock, retryPauseMs(attempt), this.closing.signal);
       }
@@ -220,7 +234,7 @@ export class Lease {
       incarnation.revoked = true;
     const granted = results.of(v4.OP_CREATE_SESSION);
     incarnation.sequence = (incarnation.sequence + 1) >>> 0;
-    return new Session(this.rpc, this.env.clock, this.settings.giveUpAfterMs, incarnation, granted);
+    return new Session(this.rpc, this.env.clock, () => this.settings.giveUpAfterMs ?? Infinity, incarnation, granted);
   }
 
   private async destroy(session: Session, contact: Contact): Promise<void> {
@@ -244,10 +258,13 @@ export class Lease {
     this.renewal?.cancel();
     if (this.closing.signal.aborted) return;
     const { clock } = this.env;
-    this.renewal = clock.after(Math.max(lastAt + this.periodMs / 3 - clock.now(), 0), () => {
-      if ((this.session?.lastAnsweredAt ?? 0) > lastAt) this.scheduleRenewal();
-      else void this.renew();
-    });
+    this.renewal = clock.after(
+      Math.max(lastAt + Math.min(this.periodMs / 3, LONGEST_QUIET_MS) - clock.now(), 0),
+      () => {
+        if ((this.session?.lastAnsweredAt ?? 0) > lastAt) this.scheduleRenewal();
+        else void this.renew();
+      },
+    );
   }
 
   private async renew(): Promise<void> {

@@ -27,11 +27,13 @@ export class LockTable {
     return this.files.get(open.handle)?.has(owner) ?? false;
   }
 
-  /** Throws if a lock taken through `open` was lost. */
+  /** Throws if `open` may be relying on a lock that was lost. A process may lock by one open and write by another. */
   check(open: Open): void {
-    for (const holding of this.files.get(open.handle)?.values() ?? []) {
-      if (holding.lost && holding.users.has(open)) throw lostLock();
-    }
+    const holdings = this.files.get(open.handle);
+    if (!holdings) return;
+    const all = [...holdings.values()];
+    const own = all.filter(({ users }) => users.has(open));
+    if ((own.length > 0 ? own : all).some(({ lost }) => lost)) throw lostLock();
   }
 
   lock(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<boolean> {

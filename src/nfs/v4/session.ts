@@ -75,7 +75,7 @@ export class Session {
   constructor(
     private readonly rpc: RpcClient,
     private readonly clock: Clock,
-    private readonly giveUpAfterMs: number | undefined,
+    private readonly giveUpAfterMs: () => number,
     readonly incarnation: Incarnation,
     { csr_sessionid, csr_fore_chan_attrs: channel }: v4.CREATE_SESSION4resok,
   ) {
@@ -140,7 +140,8 @@ export class Session {
       sa_cachethis: request.once !== undefined,
     };
     const operations: v4.nfs_argop4[] = [{ op: v4.OP_SEQUENCE, args }, ...body];
-    const giveUpAt = this.clock.now() + (this.giveUpAfterMs ?? Infinity);
+    const sentAt = this.clock.now();
+    const giveUpAt = (): number => sentAt + this.giveUpAfterMs();
     const { label, caller } = request;
     const options = { label, identity: caller.identity, maxBytes: this.maxRequestBytes, queuedAt, giveUpAt };
     let sentBefore = false;
@@ -150,7 +151,7 @@ export class Session {
         const results = await callCompound(this.rpc, this.incarnation.minorVersion, operations, { ...options, waiter });
         // DELAY from SEQUENCE itself: the server is still working on an earlier copy of this very call.
         if (results.find(v4.OP_SEQUENCE)?.status !== v4.NFS4ERR_DELAY) return this.account(slot, results);
-        if (this.clock.now() >= giveUpAt) throw new StatusError(v4.NFS4ERR_DELAY);
+        if (this.clock.now() >= giveUpAt()) throw new StatusError(v4.NFS4ERR_DELAY);
         await sleep(this.clock, retryPauseMs(attempt));
       }
     } catch (error) {

@@ -1,0 +1,106 @@
+/** The node plugin's reports. They change only when a volume's state does, not with each figure in a message. */
+import { mountTable } from '../linux/mounts.js';
+import type { Kube } from '../kube/informer.js';
+import { LEASES, NODES, ownedBy } from '../kube/objects.js';
+import { leaseName, Presence, type Report, reportOf, type VolumeReport } from '../kube/presence.js';
+import { handleKey } from '../kube/resources.js';
+import { sleep } from '../base/wait.js';
+import { type Mount, MOUNT_TYPE } from '../mount/mount.js';
+import type { Mounter } from '../mount/mounter.js';
+import { MOUNT_LOST } from '../telemetry/health.js';
+import type { Stager } from '../volume/stager.js';
+import type { ClusterSurroundings } from './surroundings.js';
+
+const USAGE_STEP_PERCENT = 5;
+const LOSS_SHOWN_MS = 3_600_000;
+const FIND_NAMESPACES_EVERY_MS = 10_000;
+
+function describe({ latest, health, device }: Mount, before: VolumeReport | undefined): VolumeReport | undefined {
+  if (!latest) return undefined;
+  const percent = latest.space?.usedPercent;
+  const steady = Math.abs((percent ?? 0) - (before?.usedPercent ?? Infinity)) < USAGE_STEP_PERCENT;
+  return {
+    device,
+    recovery: latest.recovery,
+    fatalNetErrors: latest.fatalNetErrors.value,
+    fatalNetErrorsSource: latest.fatalNetErrors.source,
+    usedPercent: steady ? before?.usedPercent : percent,
+    problems: health.problems.map(
+      (problem) => before?.problems.find(({ reason }) => reason === problem.reason) ?? problem,
+    ),
+  };
+}
+
+export class NodeAgent {
+  private readonly presence: Presence;
+  private reported: Report['volumes'] = {};
+  /** What an earlier run of the plugin had mounted, and pods may still have. */
+  private inherited: Report['volumes'] = {};
+  private readonly losses = new Map<string, { report: VolumeReport; until: number }>();
+
+  constructor(
+    private readonly kube: Kube,
+    private readonly nodeName: string,
+    private readonly mounter: Mounter,
+    private readonly stager: Stager,
+  ) {
+    this.presence = new Presence(kube, 'node', nodeName, async () => {
+      this.inherited =
+        reportOf(await kube.api.get(LEASES, { name: leaseName('node', nodeName), namespace: kube.namespace }))
+          ?.volumes ?? {};
+      await this.report();
+      const node = await kube.api.get(NODES, { name: nodeName });
+      return node ? ownedBy(NODES, node) : [];
+    });
+  }
+
+  async run(surroundings: ClusterSurroundings): Promise<void> {
+    const { kube, stager } = this;
+    surroundings.onChange(() => void stager.refresh());
+    stager.onLoss = this.recordLoss.bind(this);
+    this.mounter.onJudged = (): void => void this.report().catch(() => undefined);
+    void this.presence.run();
+    while (!kube.signal.aborted) {
+      await sleep(kube.clock, FIND_NAMESPACES_EVERY_MS, kube.signal).catch(() => undefined);
+      await stager.findNamespaces();
+    }
+  }
+
+  private recordLoss(volumeId: string, mount: Mount, lostBytes: number): void {
+    const report = describe(mount, undefined);
+    const message = `${lostBytes} bytes were given up at unmount, since the server did not answer; the node plugin's log on ${this.nodeName} names the files`;
+    const until = this.kube.clock.now() + LOSS_SHOWN_MS;
+    if (report)
+      this.losses.set(handleKey(volumeId), {
+        report: { ...report, device: undefined, problems: [{ reason: 'WritesLost', message }] },
+        until,
+      });
+  }
+
+  private async report(): Promise<void> {
+    const table = Object.keys(this.inherited).length > 0 ? await mountTable() : [];
+    const dead = table.filter(({ type, device }) => type === MOUNT_TYPE && !this.mounter.serving(device));
+    this.inherited = Object.fromEntries(
+      Object.entries(this.inherited).filter(([, old]) => dead.some(({ device }) => device === old.device)),
+    );
+
+    const volumes: Report['volumes'] = {};
+    const add = (key: string, report: VolumeReport): void => {
+      const known = volumes[key];
+      const problems = report.problems.filter(
+        ({ reason }) => !known?.problems.some((other) => other.reason === reason),
+      );
+      volumes[key] = known ? { ...known, problems: [...known.problems, ...problems] } : report;
+    };
+    for (const [key, old] of Object.entries(this.inherited)) add(key, { ...old, problems: [MOUNT_LOST] });
+    for (const [volumeId, mount] of this.stager.volumes()) {
+      const report = describe(mount, this.reported[handleKey(volumeId)]);
+      if (report) add(handleKey(volumeId), report);
+    }
+    for (const [key, { report, until }] of this.losses) {
+      if (this.kube.clock.now() < until) add(key, report);
+      else this.losses.delete(key);
+    }
+    this.presence.report((this.reported = volumes));
+  }
+}

@@ -1,0 +1,81 @@
+/** After ESTALE the kernel walks the path again, but only once, and does not say so. That walk must come out right. */
+import type { Clock, Timer } from '../base/clock.js';
+import { type Errno, tolerate } from '../base/error.js';
+import { abortable } from '../base/wait.js';
+import type { FileSystem } from '../fs/file-system.js';
+import type { Inode } from '../fs/inode.js';
+import type { Bytes } from '../nfs/client.js';
+import { OPCODES } from './protocol.js';
+import type { Request } from './request.js';
+
+/** A thread that has asked nothing for this long has gone on to something else. */
+const FORGET_AFTER_MS = 1000;
+const MAX_LOOKS = 16;
+
+interface Retry {
+  timer?: Timer;
+  unpin?: () => void;
+}
+
+export class Retries {
+  private readonly threads = new Map<number, Retry>();
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly fs: FileSystem,
+  ) {}
+
+  /** Ask at the start of a request. The answer holds until that request is answered. */
+  isRetrying(thread: number): boolean {
+    const retry = this.threads.get(thread);
+    retry?.timer?.cancel();
+    return retry !== undefined;
+  }
+
+  /** Asks the server, and keeps a file that it finds from being dropped by this node before it is opened. */
+  async lookup(request: Request, directory: Inode, name: Bytes): Promise<Inode | undefined> {
+    for (let looks = 1; ; looks++) {
+      const { edits } = directory;
+      const inode = await this.ask(request, directory, name);
+      if (inode?.attributes.type !== 'file') return inode;
+      if (looks < MAX_LOOKS && (inode.settling || directory.edits !== edits)) {
+        if (inode.settling) await abortable(inode.settling, request.signal);
+        continue;
+      }
+      const retry = this.threads.get(request.thread);
+      retry?.unpin?.();
+      if (retry) retry.unpin = this.fs.opens.pin(inode);
+      return inode;
+    }
+  }
+
+  answered({ thread, opcode }: Request, errno: Errno | undefined): void {
+    let retry = this.threads.get(thread);
+    if (!retry && (errno !== 'ESTALE' || thread === 0)) return;
+    retry?.timer?.cancel();
+    // A symbolic link may lie on the way, and a close from the first attempt may come at any time.
+    const walking = !errno && (opcode === OPCODES.LOOKUP || opcode === OPCODES.READLINK || opcode === OPCODES.RELEASE);
+    if (retry && !walking) {
+      this.forget(thread);
+      return;
+    }
+    this.threads.set(thread, (retry ??= {}));
+    retry.timer = this.clock.after(FORGET_AFTER_MS, () => {
+      this.forget(thread);
+    });
+  }
+
+  private async ask(request: Request, directory: Inode, name: Bytes): Promise<Inode | undefined> {
+    const { names, root, state } = this.fs;
+    if (directory !== state.root) return names.ask(request, directory, name);
+    const found = await tolerate(names.ask(request, directory, name), 'ESTALE');
+    if (found) return found;
+    await root.mend();
+    return names.ask(request, directory, name);
+  }
+
+  private forget(thread: number): void {
+    this.threads.get(thread)?.unpin?.();
+    this.threads.delete(thread);
+  }
+}
