@@ -11,8 +11,13 @@ import type { Request } from './request.js';
 /** A thread that has asked nothing for this long has gone on to something else. */
 const FORGET_AFTER_MS = 1000;
 const MAX_LOOKS = 16;
+/** A thread that only ever calls stat(2) never shows where its walk ends. */
+const MAX_STEPS = 256;
+/** These follow no path, and may be answered at any time. */
+const UNRELATED: readonly number[] = [OPCODES.READ, OPCODES.WRITE, OPCODES.RELEASE, OPCODES.RELEASEDIR];
 
 interface Retry {
+  steps: number;
   timer?: Timer;
   unpin?: () => void;
 }
@@ -50,16 +55,16 @@ export class Retries {
   }
 
   answered({ thread, opcode }: Request, errno: Errno | undefined): void {
+    if (UNRELATED.includes(opcode)) return;
     let retry = this.threads.get(thread);
     if (!retry && (errno !== 'ESTALE' || thread === 0)) return;
     retry?.timer?.cancel();
-    // A symbolic link may lie on the way, and a close from the first attempt may come at any time.
-    const walking = !errno && (opcode === OPCODES.LOOKUP || opcode === OPCODES.READLINK || opcode === OPCODES.RELEASE);
-    if (retry && !walking) {
+    const walking = !errno && (opcode === OPCODES.LOOKUP || opcode === OPCODES.READLINK);
+    if (retry && (!walking || ++retry.steps > MAX_STEPS)) {
       this.forget(thread);
       return;
     }
-    this.threads.set(thread, (retry ??= {}));
+    this.threads.set(thread, (retry ??= { steps: 0 }));
     retry.timer = this.clock.after(FORGET_AFTER_MS, () => {
       this.forget(thread);
     });

@@ -37,7 +37,11 @@ function exportBlock(id: number, path: string, pseudo: readonly string[], squash
 `;
 }
 
-export function renderConfiguration({ dataDir, squash }: Layout, { exports, nodes, controllers }: Ledger): string {
+export function renderConfiguration(
+  { dataDir, squash }: Layout,
+  { exports, nodes }: Ledger,
+  controllers: readonly string[],
+): string {
   if (!/^\/[\w./-]+$/.test(dataDir))
     throw new MooringError('EINVAL', `the data directory ${quoted(dataDir)} must be a plain, absolute path`);
   const forNodes = admitting(nodes);

@@ -10,19 +10,17 @@ import { MooringError, tolerate } from '../base/error.js';
 const FIRST_ID = 2;
 const LAST_ID = 65_535;
 
-const addresses = z.array(z.union([z.ipv4(), z.ipv6()]));
 const LEDGER = z.object({
   format: z.literal(1),
   lastId: z.int(),
   exports: z.array(z.object({ id: z.int().min(FIRST_ID).max(LAST_ID), subDir: z.string() })),
-  nodes: addresses,
-  controllers: addresses,
+  nodes: z.array(z.union([z.ipv4(), z.ipv6()])),
 });
 export type Ledger = z.infer<typeof LEDGER>;
 
 export async function loadLedger(path: string): Promise<Ledger> {
   const text = await tolerate(readFile(path, 'utf8'), 'ENOENT');
-  if (text === undefined) return { format: 1, lastId: FIRST_ID - 1, exports: [], nodes: [], controllers: [] };
+  if (text === undefined) return { format: 1, lastId: FIRST_ID - 1, exports: [], nodes: [] };
   try {
     return LEDGER.parse(JSON.parse(text));
   } catch (error) {

@@ -7,7 +7,7 @@ import { messageOf, MooringError } from '../base/error.js';
 import { sleep } from '../base/wait.js';
 import { Informer, type Kube } from '../kube/informer.js';
 import { type Lease, LEASES, type PersistentVolume, VOLUMES } from '../kube/objects.js';
-import { reportOf, reportText, ROLE_LABEL } from '../kube/presence.js';
+import { reportOf, reportText, ROLE_LABEL, SILENCE_LIMIT_MS } from '../kube/presence.js';
 import { WorkQueue } from '../kube/queue.js';
 import { sameJson } from '../kube/writes.js';
 import { parseVolumeAttributes, serverNameIn } from '../volume/parameters.js';
@@ -18,7 +18,7 @@ import { type Ledger, loadLedger, replaceFile, withExports } from './ledger.js';
 
 /** Changes that come close together cost one reload. */
 const GATHER_MS = 200;
-const RECHECK_MS = 60_000;
+const RECHECK_MS = 20_000;
 
 export interface ServerSettings extends Layout {
   readonly name: string;
@@ -29,6 +29,7 @@ export class Supervisor {
   private readonly volumes: Informer<PersistentVolume>;
   private readonly leases: Informer<Lease>;
   private readonly nodes: NodeAddresses;
+  private readonly heardAt = new WeakMap<Lease, number>();
   private readonly refused = new Set<string>();
 
   private constructor(
@@ -47,7 +48,8 @@ export class Supervisor {
     const { dataDir } = settings;
     const stored = await loadLedger(`${dataDir}/exports.json`);
     const ledger = { ...stored, nodes: [...new Set([...stored.nodes, ...(await gateways())])].sort() };
-    renderConfiguration(settings, ledger);
+    // Refuses a wrong data directory before anything is made there.
+    renderConfiguration(settings, { ...ledger, exports: [] }, []);
     for (const name of ['volumes', 'recovery']) await mkdir(`${dataDir}/${name}`, { recursive: true });
     const supervisor = new Supervisor(kube, settings, ganesha, ledger);
     await ganesha.start(await supervisor.configuration());
@@ -62,6 +64,8 @@ export class Supervisor {
       if (this.wants(now) !== this.wants(before)) queue.add('');
     });
     leases.onChange((_, now, before) => {
+      if (now) this.heardAt.set(now, this.kube.clock.now());
+      if (!this.isAlive(before)) queue.add('');
       if (reportText(now) !== reportText(before) && !sameJson(reportOf(now)?.addresses, reportOf(before)?.addresses))
         queue.add('');
     });
@@ -93,7 +97,6 @@ export class Supervisor {
     const ledger = {
       ...withExports(this.ledger, new Set(subDirs)),
       nodes: this.nodes.next(this.ledger.nodes, [...reportedAddresses(leases, 'node'), ...(await gateways())]),
-      controllers: reportedAddresses(leases, 'controller'),
     };
     // An id is on disk before any handle carries it. A full disk must not keep volumes from being deleted, though.
     if (!sameJson(ledger, this.ledger)) {
@@ -118,7 +121,21 @@ export class Supervisor {
         return this.refuse(entry.subDir, error);
       }
     });
-    return renderConfiguration(this.settings, { ...this.ledger, exports: (await Promise.all(checked)).flat() });
+    return renderConfiguration(
+      this.settings,
+      { ...this.ledger, exports: (await Promise.all(checked)).flat() },
+      this.controllers(),
+    );
+  }
+
+  /** A pod's address soon belongs to another pod, so it is admitted only while we see its heartbeats. */
+  private controllers(): string[] {
+    const alive = this.leases.all().filter((lease) => this.isAlive(lease));
+    return reportedAddresses(alive, 'controller');
+  }
+
+  private isAlive(lease: Lease | undefined): boolean {
+    return this.kube.clock.now() - ((lease && this.heardAt.get(lease)) ?? -Infinity) < SILENCE_LIMIT_MS;
   }
 
   private refuse(what: string, error: unknown): [] {

@@ -1,7 +1,8 @@
 /** Servers outside the cluster that move, slow down and go away. */
 import { expect, test } from 'vitest';
 import { CHART, claim, OUTSIDE, OUTSIDE_CLASS, pod, runPods, startCluster } from '../bed/cluster.js';
-import { run, sleep } from '../bed/processes.js';
+import { MOORING } from '../bed/mooring.js';
+import { run, sleep, start } from '../bed/processes.js';
 import { during } from '../bed/servers.js';
 
 const cluster = during(startCluster);
@@ -95,8 +96,9 @@ test('an outage is named within 30 s, each namespace meets it as its policy says
 test("running mounts follow a change of the server's address", async () => {
   await cluster.exec(
     'patient',
-    '(exec 3>>/data/log; flock 3; until [ -e /tmp/go ]; do sleep 0.2; done; echo kept >&3) >/dev/null 2>&1 </dev/null &',
+    '(exec 3>>/data/log; flock 3; touch /tmp/held; until [ -e /tmp/go ]; do sleep 0.2; done; echo kept >&3) >/dev/null 2>&1 </dev/null &',
   );
+  await cluster.exec('patient', 'until [ -e /tmp/held ]; do sleep 0.1; done');
   await cluster.apply(server('nas', [NEW]));
   const restore = await cluster.cutOff(OLD);
   expect(await cluster.exec('patient', 'touch /tmp/go; flock /data/log cat /data/log')).toBe('kept\n');
@@ -177,10 +179,22 @@ test('an administrator can switch policies off', async () => {
     '--reuse-values',
     '--set',
     'mountPolicies.enabled=false',
+    '--wait',
+    '--force-conflicts',
   );
   await cluster.eventually(
     async () => (await exportOf('hasty')).status.nodes[0].recovery === 'hard',
     'the policy to end',
   );
   expect(await cluster.kubectl('get', 'nfsmp', '-n', 'hasty')).toMatch(/first +False +PoliciesDisabled/);
+});
+
+test('an operator outside the cluster stands by, and takes over when the leader goes', async () => {
+  const standby = start([cluster.enter, 'setpriv', '--pdeathsig=KILL', ...MOORING, 'operator']);
+  await sleep(5000);
+  expect(standby.stderr).not.toMatch('leading');
+  await cluster.kubectl('-n', 'mooring', 'scale', 'deployment/mooring-operator', '--replicas=0');
+  await standby.says('"leading"');
+  await cluster.eventually(async () => (await exportOf('hasty')).status.nodes[0].recovery === 'soft', 'its policies');
+  await standby.stop('SIGKILL');
 });

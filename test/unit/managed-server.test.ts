@@ -14,9 +14,9 @@ const LEDGER = {
   lastId: 3,
   exports: [{ id: 3, subDir: 'pvc-1' }],
   nodes: ['10.0.0.1'],
-  controllers: ['fd00::1'],
 };
-const render = (changes) => renderConfiguration({ dataDir: '/data', squash: 'none' }, { ...LEDGER, ...changes });
+const render = (changes) =>
+  renderConfiguration({ dataDir: '/data', squash: 'none' }, { ...LEDGER, ...changes }, ['fd00::1']);
 
 test('no text changes the shape of the configuration', () => {
   const pieces = ['a', '/', '"', "'", '{', '}', ';', '\n', '#', '\\', '%include x', ' ', '*', ',', '::1', '%'];
