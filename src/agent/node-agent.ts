@@ -34,8 +34,8 @@ function describe({ latest, health, device }: Mount, before: VolumeReport | unde
 export class NodeAgent {
   private readonly presence: Presence;
   private reported: Report['volumes'] = {};
-  /** What an earlier run of the plugin had mounted, and pods may still have. */
-  private inherited: Report['volumes'] = {};
+  /** Mounts that died, with an earlier run of the plugin or with their thread, and that pods still have. */
+  private lost: Report['volumes'] = {};
   private readonly losses = new Map<string, { report: VolumeReport; until: number }>();
 
   constructor(
@@ -45,7 +45,7 @@ export class NodeAgent {
     private readonly stager: Stager,
   ) {
     this.presence = new Presence(kube, 'node', nodeName, async () => {
-      this.inherited =
+      this.lost =
         reportOf(await kube.api.get(LEASES, { name: leaseName('node', nodeName), namespace: kube.namespace }))
           ?.volumes ?? {};
       await this.report();
@@ -77,12 +77,17 @@ export class NodeAgent {
       });
   }
 
-  private async report(): Promise<void> {
-    const table = Object.keys(this.inherited).length > 0 ? await mountTable() : [];
-    const dead = table.filter(({ type, device }) => type === MOUNT_TYPE && !this.mounter.serving(device));
-    this.inherited = Object.fromEntries(
-      Object.entries(this.inherited).filter(([, old]) => dead.some(({ device }) => device === old.device)),
+  private async stillInUse(volumes: Report['volumes']): Promise<Report['volumes']> {
+    const unserved = Object.entries(volumes).filter(([, { device }]) => device && !this.mounter.serving(device));
+    const table = unserved.length > 0 ? await mountTable() : [];
+    const present = new Set<string | undefined>(
+      table.filter(({ type }) => type === MOUNT_TYPE).map(({ device }) => device),
     );
+    return Object.fromEntries(unserved.filter(([, { device }]) => present.has(device)));
+  }
+
+  private async report(): Promise<void> {
+    this.lost = await this.stillInUse({ ...this.reported, ...this.lost });
 
     const volumes: Report['volumes'] = {};
     const add = (key: string, report: VolumeReport): void => {
@@ -92,7 +97,7 @@ export class NodeAgent {
       );
       volumes[key] = known ? { ...known, problems: [...known.problems, ...problems] } : report;
     };
-    for (const [key, old] of Object.entries(this.inherited)) add(key, { ...old, problems: [MOUNT_LOST] });
+    for (const [key, old] of Object.entries(this.lost)) add(key, { ...old, problems: [MOUNT_LOST] });
     for (const [volumeId, mount] of this.stager.volumes()) {
       const report = describe(mount, this.reported[handleKey(volumeId)]);
       if (report) add(handleKey(volumeId), report);

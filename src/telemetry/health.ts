@@ -22,5 +22,5 @@ export interface Problem {
 
 export const MOUNT_LOST: Problem = {
   reason: 'MountLost',
-  message: 'the mount ended with an earlier run of the node plugin; restart its pods',
+  message: 'the node plugin has restarted or crashed, which ended the mount; restart its pods',
 };

@@ -44,3 +44,29 @@ test("a class's text stays text", async () => {
     parameters,
   );
 });
+
+test('the monitoring objects come only when asked for', async () => {
+  const values = { metrics: { podMonitor: true, alerts: true, dashboard: true, labels: { team: 'storage' } } };
+  expect(await render({})).not.toMatch(/monitoring\.coreos\.com|grafana/);
+  const { spec } = await rendered(values, 'PodMonitor', 'mooring');
+  expect((await rendered(values, 'DaemonSet', 'mooring-node')).spec.template).toMatchObject({
+    metadata: { labels: spec.selector.matchLabels },
+    spec: { containers: [{ ports: [{ name: spec.podMetricsEndpoints[0].port }] }] },
+  });
+  expect((await rendered(values, 'PrometheusRule', 'mooring')).spec).toEqual(
+    parse(read('charts/mooring/files/alerts.yaml')),
+  );
+  const { metadata, data } = await rendered(values, 'ConfigMap', 'mooring-dashboard');
+  expect([metadata.labels, JSON.parse(data['mooring.json']).uid]).toEqual([
+    { team: 'storage', grafana_dashboard: '1' },
+    'mooring',
+  ]);
+});
+
+test('the bundled class can be the default, and goes with its server', async () => {
+  expect(await rendered({ storageClass: { default: true } }, 'StorageClass', 'mooring')).toMatchObject({
+    metadata: { annotations: { 'storageclass.kubernetes.io/is-default-class': 'true' } },
+    parameters: { nfsServer: 'mooring', mountPermissions: '0777' },
+  });
+  expect(await rendered({ server: { enabled: false } }, 'StorageClass', 'mooring')).toBeUndefined();
+});

@@ -3,7 +3,7 @@ import { startGanesha } from '../bed/ganesha.js';
 import { startLinuxServer } from '../bed/linux.js';
 import { mount } from '../bed/mooring.js';
 import { mountedDisk, REPOSITORY } from '../bed/places.js';
-import { attempt, run, sh } from '../bed/processes.js';
+import { attempt, run, sh, sleep, start, until } from '../bed/processes.js';
 import { during } from '../bed/servers.js';
 
 const script = (name, ...args) => [process.execPath, '--import', 'tsx', `${REPOSITORY}/test/posix/${name}.ts`, ...args];
@@ -28,6 +28,31 @@ describe.each([
   ])('the POSIX suite passes with %s', async (options, lacks) => {
     const volume = await mount(`${server.address}:/data`, options);
     await expectPosix(volume.path, lacks);
+    await volume.stop();
+  });
+
+  test('processes that race, and are killed in mid-call, meet only ordinary errors and leave nothing behind', async () => {
+    const volume = await mount(`${server.address}:/data`);
+    await sh(volume.path, 'mkdir jostled');
+    const jostle = async (seed) => {
+      const program = start(script('jostle', `${volume.path}/jostled`, seed));
+      await program.says('jostling');
+      await sleep(2000 + seed * 100);
+      return (await program.stop('SIGKILL')).stderr;
+    };
+    const lanes = [0, 1, 2, 3].map(
+      async (lane) => (await jostle(lane + 1)) + (await jostle(lane + 5)) + (await jostle(lane + 9)),
+    );
+    expect((await Promise.all(lanes)).join('')).toBe('');
+
+    const busy = async () => {
+      const { servers, volumes } = await volume.stats();
+      return servers[0].openFiles + volumes[0].openFiles + volumes[0].bytesBuffered + volumes[0].bytesLost;
+    };
+    await until(
+      async () => (await busy()) === 0 && (await sh(volume.path, 'find jostled -name ".nfs*"')) === '',
+      'the last closes',
+    );
     await volume.stop();
   });
 
