@@ -59,9 +59,15 @@ export class AttributeCache {
     return tolerate(abortable(renewing, caller.signal), 'ETIMEDOUT');
   }
 
+  /** Ends with attributes from a call that began after this did, although our own changes may void some replies. */
   async refresh(caller: Caller, inode: Inode): Promise<void> {
-    const began = this.stamp();
-    this.observe(inode, await this.guard(inode, this.context.client.getattr(caller, inode.handle)), began);
+    const since = this.tick;
+    while (inode.askedAt <= since) {
+      const began = this.stamp();
+      this.observe(inode, await this.guard(inode, this.context.client.getattr(caller, inode.handle)), began);
+      // Each of our own edits has compared a directory with the server already.
+      if (inode.partial) return;
+    }
   }
 
   /** A call by handle. If the file is gone, its cached names must not lead to it again. */
@@ -82,7 +88,11 @@ export class AttributeCache {
 
   /** Takes the result of a call that changed nothing. */
   observe(inode: Inode, attributes: Attributes, began: Stamp): void {
-    if (began.tick <= inode.tick) return;
+    if (began.tick <= inode.tick) {
+      // It may be older than what we have, or it may be news.
+      if (began.tick > inode.askedAt && attributes.change !== inode.change) inode.freshUntil = 0;
+      return;
+    }
     const { settings } = this.context;
     const { leastMs, mostMs } = attributes.type === 'directory' ? settings.directories : settings.files;
     if (attributes.change !== inode.change) {
@@ -97,7 +107,7 @@ export class AttributeCache {
     inode.change = attributes.change;
     inode.partial = false;
     inode.freshUntil = began.at + inode.lifetimeMs;
-    inode.tick = began.tick;
+    inode.tick = inode.askedAt = began.tick;
   }
 
   /** Takes the result of our own change. `size` is what it made the size, for when the result cannot be used. */

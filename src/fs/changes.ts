@@ -81,6 +81,8 @@ export class Changes {
     try {
       const { attributes, size } = await call();
       this.attributes.changed(inode, attributes, began, size);
+      // The kernel takes the time in such a reply without dropping its pages, though another client may have set it.
+      if (inode.opens > 0) inode.changedUnseen = true;
     } catch (error) {
       // The server may have done part of it.
       if (errnoOf(error) !== 'ENOTSUP') this.attributes.expire(inode);

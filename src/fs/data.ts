@@ -40,7 +40,7 @@ export class FileData {
   }
 
   /** `borrowed` is not used after this first yields. */
-  async write(waiter: Waiter, file: OpenFile, offset: number, borrowed: Buffer, mode: WriteMode): Promise<void> {
+  async write(caller: Caller, file: OpenFile, offset: number, borrowed: Buffer, mode: WriteMode): Promise<void> {
     const { inode } = file;
     const { allowance, settings, share, traffic } = this.context;
     if (!mode.mapped) {
@@ -49,15 +49,18 @@ export class FileData {
     }
     let data = borrowed;
     const cost = costOf(data);
-    if (inode.resizing || !allowance.tryTake(cost)) {
+    // Taking a lock expires the size, which is what makes appends under one safe.
+    const endUnknown = mode.append && !this.attributes.isFresh(inode);
+    if (endUnknown || inode.resizing || !allowance.tryTake(cost)) {
       data = Buffer.from(borrowed);
-      await allowance.take(waiter, cost).catch((error: unknown) => {
+      if (endUnknown) await this.attributes.refresh(caller, inode);
+      await allowance.take(caller, cost).catch((error: unknown) => {
         if (!mode.mapped) throw error;
         allowance.seize(cost);
       });
     }
     try {
-      while (inode.resizing) await abortable(inode.resizing, mode.mapped ? undefined : waiter.signal);
+      while (inode.resizing) await abortable(inode.resizing, mode.mapped ? undefined : caller.signal);
       if (mode.append) offset = inode.size;
       if (offset + data.length > share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
     } catch (error) {

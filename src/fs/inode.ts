@@ -34,6 +34,8 @@ export class Inode {
   lifetimeMs = 0;
   /** Replies to calls that began before this tick are out of date. */
   tick = 0;
+  /** The tick at which the call that brought `attributes` began. */
+  askedAt = 0;
   permissions: Map<Identity, Permissions> | undefined;
 
   /** Of a directory: cached names are good only in the generation that they were seen in. */

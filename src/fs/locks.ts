@@ -31,6 +31,7 @@ export class Locks {
   async lock(waiter: Waiter, file: OpenFile, owner: LockOwner, lock: Lock, block: boolean): Promise<void> {
     const { inode, remote } = file;
     const name = this.nameOf(owner);
+    file.locked = true;
     for (let attempt = 0; ; attempt++) {
       // A close that has already returned may still be giving up its locks.
       if (inode.settling) await abortable(inode.settling, waiter.signal);

@@ -59,7 +59,6 @@ export class Opens {
       remote = file;
       this.attributes.observe(inode, attributes, began);
       if (mayRetry && this.context.settings.closeToOpen && !log && attributes.change !== change) {
-        this.attributes.expire(inode);
         throw new MooringError('ESTALE', 'the file has changed since it was looked up');
       }
       const needed = flags.execute ? MAY_EXECUTE : flags.mode === 'write' ? 0 : MAY_READ;
@@ -107,8 +106,8 @@ export class Opens {
 
   /** Never fails: nobody is left to tell. */
   close(id: number): Promise<void> {
-    const { inode, remote, writable } = this.context.state.files.take(id);
-    return this.finish(inode, remote, writable);
+    const { inode, remote, writable, locked } = this.context.state.files.take(id);
+    return this.finish(inode, remote, writable || locked);
   }
 
   /** Closes what is still open, and waits for all closes. */
@@ -119,13 +118,19 @@ export class Opens {
 
   private register(inode: Inode, remote: RemoteFile, { mode }: OpenFlags): number {
     const old = inode.failure?.reported ? inode.failure : undefined;
-    return this.context.state.files.add({ inode, remote, writable: mode !== 'read', told: { write: old, sync: old } });
+    return this.context.state.files.add({
+      inode,
+      remote,
+      writable: mode !== 'read',
+      locked: false,
+      told: { write: old, sync: old },
+    });
   }
 
-  private finish(inode: Inode, remote: RemoteFile | undefined, writable = false): Promise<void> {
+  private finish(inode: Inode, remote: RemoteFile | undefined, flush = false): Promise<void> {
     const { log, state, traffic } = this.context;
     const close = async (): Promise<void> => {
-      if (writable) await inode.log?.flush();
+      if (flush) await inode.log?.flush();
       await remote?.close().catch((error: unknown) => {
         log.debug(`cannot close a file on the server: ${messageOf(error)}`);
       });

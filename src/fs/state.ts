@@ -15,6 +15,8 @@ export interface OpenFile {
   readonly inode: Inode;
   readonly remote: RemoteFile;
   readonly writable: boolean;
+  /** A lock has been taken through it, which its close may be the end of. */
+  locked: boolean;
   /** The last failure that `write`, and that `fsync`, has no need to report through this file. */
   readonly told: { write: WriteFailure | undefined; sync: WriteFailure | undefined };
 }

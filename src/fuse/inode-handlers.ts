@@ -8,6 +8,8 @@ import { FATTR, GETATTR_FH } from './protocol.js';
 import { attrOut, statfsOut } from './replies.js';
 import { type Handlers, numberAt, type Reply, type Request } from './request.js';
 
+const lastNudges = new WeakMap<Inode, number>();
+
 function changesIn(body: Buffer): AttributeChanges {
   const valid = body.readUInt32LE(0);
   const time = (now: number, secondsAt: number, nanosecondsAt: number): Time | 'now' =>
@@ -24,10 +26,13 @@ function changesIn(body: Buffer): AttributeChanges {
 
 /**
  * The kernel drops a file's pages when its modification time moves, and that is the only way to make it do so that
- * cannot block us. So a read's own check is shown a time that is off by a nanosecond, valid for no time at all.
+ * cannot block us. So a read's own check is shown a time that is off by nanoseconds, valid for no time at all.
  */
-function nudged(stat: Stat): Stat {
-  return { ...stat, validMs: 0, mtime: { ...stat.mtime, nanoseconds: stat.mtime.nanoseconds ^ 1 } };
+function nudged(inode: Inode, stat: Stat): Stat {
+  // The kernel may still have the last such time.
+  const nudge = lastNudges.get(inode) === 1 ? 2 : 1;
+  lastNudges.set(inode, nudge);
+  return { ...stat, validMs: 0, mtime: { ...stat.mtime, nanoseconds: stat.mtime.nanoseconds ^ nudge } };
 }
 
 export function inodeHandlers(fs: FileSystem, forPods: boolean): Handlers {
@@ -47,7 +52,7 @@ export function inodeHandlers(fs: FileSystem, forPods: boolean): Handlers {
       const stat = await fs.getattr(request, inode, false);
       if (!inode.changedUnseen) return [attrOut(stat)];
       inode.changedUnseen = false;
-      return [attrOut(nudged(stat))];
+      return [attrOut(nudged(inode, stat))];
     },
 
     async SETATTR(request, body) {

@@ -3,6 +3,7 @@
  * and a server that started without its exports would tell clients that their files are gone.
  */
 import { open, readFile, rename } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { z } from 'zod';
 import { MooringError, tolerate } from '../base/error.js';
 
@@ -38,6 +39,8 @@ export async function replaceFile(path: string, text: string): Promise<void> {
     await file.close();
   }
   await rename(`${path}.new`, path);
+  const directory = await open(dirname(path));
+  await directory.sync().finally(() => directory.close());
 }
 
 /** Each directory keeps its id. A freed id is not used again until all others have been. */

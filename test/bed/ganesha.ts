@@ -7,9 +7,9 @@ export const LEASE_SECONDS = 10;
 
 function configuration(directory, exports) {
   const blocks = exports.map(
-    ({ path, pseudo, settings = 'Access_Type = RW; Squash = none;' }, index) => `
+    ({ path, pseudo, id, settings = 'Access_Type = RW; Squash = none;' }, index) => `
       EXPORT {
-        Export_Id = ${index + 1}; Path = "${path}"; Pseudo = "${pseudo}"; SecType = sys; Attr_Expiration_Time = 0;
+        Export_Id = ${id ?? index + 1}; Path = "${path}"; Pseudo = "${pseudo}"; SecType = sys; Attr_Expiration_Time = 0;
         ${settings}
         FSAL { Name = VFS; }
       }`,
@@ -82,8 +82,13 @@ export async function startGanesha({ size = '16G' } = {}) {
     /** Where the exports lie. */
     disk,
     stop: () => server.stop('SIGKILL'),
-    async start() {
-      server = await runGanesha(directory, exports, host.enter);
+    /** Another `firstId` makes every file handle stale. */
+    async start(firstId = 1) {
+      server = await runGanesha(
+        directory,
+        exports.map((each, index) => ({ ...each, id: firstId + index })),
+        host.enter,
+      );
     },
   };
 }

@@ -93,16 +93,17 @@ test('an outage is named within 30 s, each namespace meets it as its policy says
   expect(await cluster.exec('hasty', 'echo again >/data/file; cat /data/file', 'hasty')).toBe('again\n');
 });
 
-test("running mounts follow a change of the server's address", async () => {
+test("running mounts follow a change of the server's addresses, past one that is dead", async () => {
   await cluster.exec(
     'patient',
     '(exec 3>>/data/log; flock 3; touch /tmp/held; until [ -e /tmp/go ]; do sleep 0.2; done; echo kept >&3) >/dev/null 2>&1 </dev/null &',
   );
   await cluster.exec('patient', 'until [ -e /tmp/held ]; do sleep 0.1; done');
-  await cluster.apply(server('nas', [NEW]));
+  await cluster.apply(server('nas', ['10.77.0.99', NEW]));
   const restore = await cluster.cutOff(OLD);
   expect(await cluster.exec('patient', 'touch /tmp/go; flock /data/log cat /data/log')).toBe('kept\n');
   await restore();
+  await cluster.apply(server('nas', [NEW]));
 });
 
 test('added delay gives Degraded, and metrics show it', async () => {

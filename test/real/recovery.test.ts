@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import * as v4 from '../../src/nfs/v4/nfs4.gen.js';
 import { LEASE_SECONDS, startGanesha } from '../bed/ganesha.js';
 import { mount } from '../bed/mooring.js';
-import { cutOff, newHost } from '../bed/places.js';
-import { attempt, sh, shell, start, until } from '../bed/processes.js';
+import { cutOff, newHost, scratch } from '../bed/places.js';
+import { attempt, run, sh, shell, start, until } from '../bed/processes.js';
 import { failed, framed, refusal, rewritten, startProxy } from '../bed/proxy.js';
 import { during, SERVERS } from '../bed/servers.js';
 
@@ -169,6 +169,50 @@ test('a full disk fails a write, fsync or close, and is reported', async () => {
   const reasons = async () => (await volume.stats()).volumes[0].problems.map(({ reason }) => reason).join();
   await until(async () => (await reasons()) === 'WritesLost,NearlyFull', 'the report');
   expect(await sh(volume.path, 'rm file; echo fits >file; cat file')).toBe('fits\n');
+  await volume.stop();
+  await server.stop();
+});
+
+test('a share that is exported anew heals, and only the files that were open go stale', async () => {
+  const server = await startGanesha();
+  const volume = await mount(`${server.address}:/data`);
+  const resume = await paused(
+    volume.path,
+    'mkdir dir; echo kept >dir/file; exec 3>>dir/open',
+    'cat dir/file; ls dir; echo x | dd status=none conv=fsync >&3',
+  );
+  await server.stop();
+  await server.start(100);
+  expect(await resume()).toMatchObject({
+    stdout: 'paused\nkept\nfile\nopen\n',
+    stderr: expect.stringMatching('Stale file handle'),
+  });
+  await volume.stop();
+  await server.stop();
+});
+
+test('a host name is looked up again at each connection, and its last address serves while that fails', async () => {
+  const [server, hosts] = [await startGanesha(), `${scratch()}/hosts`];
+  const name = (address) =>
+    sh('/', '{ echo 127.0.0.1 localhost; echo "$2"; } >"$1"', hosts, address && `${address} moving.test`);
+  await name(server.address);
+  await run(['mount', '--bind', hosts, '/etc/hosts']);
+  const volume = await mount('moving.test:/data', 'timeo=10');
+  const moved = server.address.replace(/2$/, '9');
+  await name(moved);
+  await run([
+    ...server.enter,
+    'sh',
+    '-c',
+    `ip addr del ${server.address}/24 dev eth0; ip addr add ${moved}/24 dev eth0`,
+  ]);
+  await sh(volume.path, 'touch moved');
+
+  await name('');
+  await server.stop();
+  await server.start();
+  expect(await sh(volume.path, 'mkdir unnamed; ls')).toBe('moved\nunnamed\n');
+  await run(['umount', '-l', '/etc/hosts']);
   await volume.stop();
   await server.stop();
 });

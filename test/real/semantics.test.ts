@@ -1,5 +1,15 @@
 /** The manual's examples, and what two clients see of each other. */
-import { readFileSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  fchmodSync,
+  fsyncSync,
+  futimesSync,
+  openSync,
+  readFileSync,
+  readSync,
+  writeSync,
+} from 'node:fs';
 import fs from 'node:fs/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -7,6 +17,7 @@ import { mount } from '../bed/mooring.js';
 import { REPOSITORY, scratch } from '../bed/places.js';
 import { asUser, attempt, run, sh, shell } from '../bed/processes.js';
 import { during, SERVERS } from '../bed/servers.js';
+import { flock, LOCK_EX, LOCK_UN, withFile } from '../posix/system.js';
 
 const manual = readFileSync(`${REPOSITORY}/docs/semantics.md`, 'utf8');
 const EXAMPLES = [...manual.matchAll(/```console\n([^`]*)```/g)].map(([, text]) => text.trim().split('\n'));
@@ -99,12 +110,54 @@ describe.each(SERVERS)('on %s', (_, startServer) => {
     expect(remote.stderr).not.toMatch('No such file');
   });
 
-  test('a lock shows a change that left the size and time as they were', async () => {
-    const script = `cd "$1"; echo before >file; touch -d @1000 file
-      cd "$2"; exec 3<file 4<file; cat <&3
-      cd "$1"; echo after. 1<>file; touch -d @1000 file
-      flock -s 4; read -r line <&4; echo "$line"`;
-    expect(await sh('/', script, ...(await bothIn()))).toBe('before\nafter.\n');
+  test.each([
+    ['that left the size and time as they were', (fd) => futimesSync(fd, 1000, 1000), () => undefined],
+    ['whose time came with the reply to a chmod', () => undefined, (fd) => fchmodSync(fd, 0o600)],
+  ])('a lock shows a change %s', async (_, afterWriting, beforeLocking) => {
+    const [writer, reader] = (await bothIn()).map((directory) =>
+      openSync(`${directory}/file`, constants.O_RDWR | constants.O_CREAT),
+    );
+    const seen = Buffer.alloc(1);
+    for (const text of 'abcd') {
+      writeSync(writer, text, 0);
+      afterWriting(writer);
+      fsyncSync(writer);
+      beforeLocking(reader);
+      flock(reader, LOCK_EX);
+      readSync(reader, seen, 0, 1, 0);
+      flock(reader, LOCK_UN);
+      expect(String(seen)).toBe(text);
+    }
+    for (const fd of [writer, reader]) closeSync(fd);
+  });
+
+  test('many processes on two nodes append under a lock, and every line is there', async () => {
+    const directories = await bothIn();
+    const script = `import fs from 'node:fs'; import { flock, LOCK_EX, withFile } from '${REPOSITORY}/test/posix/system.ts';
+      for (let n = 0; n < 60; n++) withFile(process.argv[1], 'a', (fd) => (flock(fd, LOCK_EX), fs.writeSync(fd, process.pid + ' ' + n + '\\n')));`;
+    const append = (directory) =>
+      run([process.execPath, '--import', 'tsx', '--input-type=module', '-e', script, `${directory}/log`]);
+    await Promise.all([...directories, ...directories, ...directories].map(append));
+    expect(new Set((await fs.readFile(`${directories[0]}/log`, 'utf8')).match(/^\d+ \d+$/gm)).size).toBe(360);
+  });
+
+  /** With bare system calls: a shell's own fstat would renew the size. */
+  test('appends under a lock lose nothing, whichever descriptor holds the lock', async () => {
+    const paths = (await bothIn()).map((directory) => `${directory}/log`);
+    const writers = paths.map((path) => openSync(path, 'a'));
+    for (const turn of [0, 1, 2, 3]) {
+      withFile(paths[turn % 2], 'r', (fd) => {
+        flock(fd, LOCK_EX);
+        writeSync(writers[turn % 2], `${turn}`);
+      });
+    }
+    for (const turn of [4, 5, 6, 7]) {
+      flock(writers[turn % 2], LOCK_EX);
+      writeSync(writers[turn % 2], `${turn}`);
+      flock(writers[turn % 2], LOCK_UN);
+    }
+    writers.forEach((fd) => closeSync(fd));
+    expect(readFileSync(paths[0], 'utf8')).toBe('01234567');
   });
 
   test('attributes are cached for as long as the options say', async () => {

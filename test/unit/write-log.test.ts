@@ -63,7 +63,11 @@ async function rig(budget = new WriteBudget(1e6)) {
     checkLocks: () => undefined,
     close: async () => undefined,
   };
-  const client = { purge: () => undefined, open: async () => ({ file, attributes: attributes(), allowed: 7 }) };
+  const client = {
+    purge: () => undefined,
+    getattr: async () => attributes(),
+    open: async () => ({ file, attributes: attributes(), allowed: 7 }),
+  };
   const share = {
     handle: 'root',
     attributes: attributes('directory'),
@@ -116,6 +120,7 @@ test('reads see every write, and after fsync the disk has them all', async () =>
         const borrowed = Buffer.from(data);
         const writing = fs.data.write({}, opened, offset, borrowed, { ...PLAIN, append });
         borrowed.fill('!');
+        await settle();
         if (fs.status().bytesBuffered >= 3000) await finish(writing, 3);
         model = patched(model, append ? model.length : offset, data);
       } else if (kind === 'step') await step(which);

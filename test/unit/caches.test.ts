@@ -1,0 +1,90 @@
+import { expect, test } from 'vitest';
+import { BoundedMap } from '../../src/base/bounded-map.js';
+import { WriteBudget } from '../../src/fs/budget.js';
+import { FileSystem } from '../../src/fs/file-system.js';
+import { fileSystemSettings, parseOptions } from '../../src/mount/options.js';
+import { ROOT } from '../../src/rpc/credentials.js';
+import { createLogger } from '../../src/telemetry/log.js';
+import { manualClock } from '../bed/clock.js';
+
+const upTo = (count) => Array.from({ length: count }, (_, index) => index);
+
+test.each([1, 5])(
+  'a bounded map keeps the latest half of its capacity, and no more than all of it, in weights of %i',
+  (weight) => {
+    const map = new BoundedMap(100);
+    for (const key of upTo(1003)) map.set(key, true, weight);
+    const kept = upTo(1003).filter((key) => map.get(key));
+    expect(kept).toEqual(upTo(1003).slice(-kept.length));
+    expect(kept.length * weight).toSatisfy((total) => total >= 50 && total <= 100);
+  },
+);
+
+function rig() {
+  const attributes = (type, size = 0, change = 1n) => ({
+    type,
+    size,
+    change,
+    fileSystem: 0n,
+    fileId: type === 'file' ? 3n : 2n,
+    mtime: {},
+  });
+  const calls = [];
+  const counted = (name, result) => async () => (calls.push(name), result);
+  const found = { handle: 'file', attributes: attributes('file') };
+  const client = {
+    lookup: counted('lookup', found),
+    getattr: counted('getattr', attributes('directory')),
+    access: counted('access', { allowed: 7, attributes: attributes('directory') }),
+    readdir: counted('readdir', { entries: [], end: true }),
+  };
+  const [clock, share] = [manualClock(), { handle: 'root', attributes: attributes('directory') }];
+  const settings = fileSystemSettings(parseOptions(['actimeo=86400']).choices);
+  const fs = new FileSystem(
+    { clock, random: Buffer.alloc, log: createLogger('silent') },
+    new WriteBudget(1),
+    { client, share },
+    settings,
+  );
+  return { attributes, calls, client, clock, fs, caller: { identity: ROOT } };
+}
+
+test('names, inodes and listings that nobody uses are given back, although they have not expired', async () => {
+  const { calls, clock, fs, caller } = rig();
+  async function use() {
+    calls.length = 0;
+    await fs.state.listings.get(await fs.openDirectory(caller, fs.state.root)).read(caller, 0n, 10);
+    await fs.names.lookup(caller, fs.state.root, 'name', async () => false);
+    return calls.filter((name) => name === 'lookup' || name === 'readdir').join();
+  }
+  expect([await use(), await use()]).toEqual(['readdir,lookup', '']);
+  await clock.advance(120_000);
+  expect(fs.state.known('file')).toBeUndefined();
+  expect(await use()).toBe('readdir,lookup');
+});
+
+test('a late reply does not undo a truncation', async () => {
+  const { attributes, client, fs, caller } = rig();
+  const inode = await fs.names.ask(caller, fs.state.root, 'name');
+  let answer;
+  client.getattr = () => new Promise((resolve) => (answer = resolve));
+  client.access = async () => ({ allowed: 7, attributes: attributes('file') });
+  client.setattr = async () => attributes('file', 5, 3n);
+  const late = fs.attributes.refresh(caller, inode);
+  await fs.changes.setattr(caller, inode, { size: 5 });
+  answer(attributes('file', 1000, 2n));
+  await late;
+  expect(fs.attributes.stat(inode)).toMatchObject({ size: 5, change: 3n });
+});
+
+test('a renewal whose reply is voided asks again', async () => {
+  const { attributes, client, fs, caller } = rig();
+  const inode = await fs.names.ask(caller, fs.state.root, 'name');
+  let size = 0;
+  client.getattr = async () => {
+    if (++size === 1) fs.attributes.expire(inode);
+    return attributes('file', size, BigInt(size));
+  };
+  await fs.attributes.refresh(caller, inode);
+  expect(inode.size).toBe(2);
+});
