@@ -58,7 +58,9 @@ export class Opens {
       );
       remote = file;
       this.attributes.observe(inode, attributes, began);
-      if (mayRetry && this.context.settings.closeToOpen && !log && attributes.change !== change) {
+      // A server may open a file that has no name left, and lose a name within one tick of its change attribute.
+      const changed = (!log && attributes.change !== change) || attributes.links === 0;
+      if (changed && mayRetry && this.context.settings.closeToOpen) {
         throw new MooringError('ESTALE', 'the file has changed since it was looked up');
       }
       const needed = flags.execute ? MAY_EXECUTE : flags.mode === 'write' ? 0 : MAY_READ;

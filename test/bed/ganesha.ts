@@ -40,6 +40,7 @@ export async function runGanesha(directory, exports, enter = []) {
     '--pdeathsig=KILL',
     'unshare',
     '--mount',
+    '--propagation=slave',
     'sh',
     '-ec',
     script,

@@ -49,6 +49,7 @@ async function boot({ link, near, far }, script, ...more) {
   const guest = start([
     'unshare',
     '--mount',
+    '--propagation=slave',
     '--pid',
     '--fork',
     '--kill-child',

@@ -88,3 +88,14 @@ test('a renewal whose reply is voided asks again', async () => {
   await fs.attributes.refresh(caller, inode);
   expect(inode.size).toBe(2);
 });
+
+test('an open that finds a file with no name left has its name looked up again', async () => {
+  const { attributes, client, fs, caller } = rig();
+  const inode = await fs.names.ask(caller, fs.state.root, 'name');
+  client.open = async () => ({
+    file: { close: async () => undefined },
+    attributes: { ...attributes('file'), links: 0 },
+    allowed: 7,
+  });
+  await expect(fs.opens.open(caller, inode, { mode: 'read' }, true)).rejects.toMatchObject({ errno: 'ESTALE' });
+});
