@@ -6,7 +6,7 @@ import { scratch } from '../bed/places.js';
 import { sh } from '../bed/processes.js';
 
 const SIZES = [100_000, 1_000_000];
-const WAYS = { names: 'find . -mindepth 1', 'names and sizes': 'find . -mindepth 1 -printf "%s\\n"' };
+const WAYS = { names: 'ls -U', 'names and attributes': 'ls -lU | tail -n +2' };
 
 const share = scratch();
 await sh(share, 'mount -t tmpfs -o nr_inodes=0 share "$PWD"');

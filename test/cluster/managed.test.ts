@@ -211,6 +211,26 @@ test("a second server takes its disk from another driver's class, squashes as to
   expect((await find('-n', 'mooring', 'pvc', 'mooring-nfs-second')).spec.volumeName).toBe('disk');
 });
 
+test("a server of the same name takes up a node's directory again, even after its claim was deleted", async () => {
+  const third = (managed) => ({
+    apiVersion: 'mooring.dev/v1alpha1',
+    kind: 'NfsServer',
+    metadata: { name: 'third' },
+    spec: { managed },
+  });
+  const inPod = (script) => cluster.exec('mooring-nfs-third-0', script, 'mooring');
+  await cluster.apply(third({ nodeName: 'node2' }));
+  await cluster.eventually(() => serverReady('third'), 'the server');
+  await inPod('echo kept >/data/volumes/file');
+  await cluster.kubectl('delete', 'nfsserver/third');
+  await inMooring('delete', 'pvc/mooring-nfs-third');
+
+  await cluster.apply(third({}));
+  await cluster.eventually(() => serverReady('third'), 'its second life');
+  expect(await inPod('cat /data/volumes/file')).toBe('kept\n');
+  await cluster.kubectl('delete', 'nfsserver/third');
+});
+
 test('500 volumes at rest cost no write, and one more costs what the first did', async () => {
   async function requests() {
     const lines = (await cluster.kubectl('get', '--raw', '/metrics')).split('\n');
