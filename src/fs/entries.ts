@@ -133,11 +133,11 @@ export class Entries {
     );
     this.settle(caller, from, changes.from, undefined);
     if (to.directory !== from.directory) this.attributes.edited(to.directory, changes.to);
-    if (!moved) {
-      this.names.forget(to.directory, to.name);
-      return;
-    }
-    this.names.record(to.directory, to.name, moved);
+    // Another client may have put a different file under the old name just before.
+    this.names.forget(to.directory, to.name);
+    if (!moved) return;
+    moved.name = to.name;
+    moved.parentNumber = to.directory.number;
     this.attributes.expire(moved);
   }
 

@@ -42,6 +42,7 @@ export class Open {
   /** Told when the server has dropped the open, and with it any lock. */
   onDropped: (() => void) | undefined;
   private grant: Grant | undefined;
+  private closed = false;
   private reopening: Promise<unknown> | undefined;
 
   constructor(
@@ -130,6 +131,7 @@ export class Open {
   }
 
   async close(): Promise<void> {
+    this.closed = true;
     await this.reopening?.catch(() => undefined);
     if (!this.stateid) return;
     await this.lease.send({
@@ -149,6 +151,8 @@ export class Open {
   }
 
   private reopen({ signal }: Waiter): Promise<unknown> {
+    // A call whose process was killed can outlive the file, and nobody would close it again.
+    if (this.closed) throw new MooringError('EBADF', 'the file is closed');
     const caller = { identity: this.identity };
     this.reopening ??= this.open(this.lease.send.bind(this.lease), caller, this.handle, {
       claim: { claim: v4.CLAIM_FH },
