@@ -104,6 +104,7 @@ export class AttributeCache {
     }
     inode.lifetimeMs = Math.min(Math.max(inode.lifetimeMs, leastMs), mostMs);
     inode.attributes = attributes;
+    inode.leastSize = Math.min(inode.leastSize, inode.size);
     inode.change = attributes.change;
     inode.partial = false;
     inode.freshUntil = began.at + inode.lifetimeMs;

@@ -37,6 +37,7 @@ export class Changes {
       return { attributes: await setting.finally(() => (inode.permissions = undefined)), size };
     });
     await (size === undefined ? changing : inode.track('resizing', changing));
+    inode.leastSize = size ?? inode.leastSize;
   }
 
   async allocate(
@@ -52,6 +53,7 @@ export class Changes {
       size: punch ? undefined : Math.max(inode.size, offset + length),
     }));
     await inode.track('resizing', changing);
+    if (!punch) inode.leastSize = Math.max(inode.leastSize, offset + length);
   }
 
   /** Returns how many bytes the server copied. On ENOTSUP the kernel reads and writes instead. */
@@ -67,6 +69,7 @@ export class Changes {
       return { attributes: copied.attributes, size: Math.max(inode.size, range.to + count) };
     });
     await inode.track('resizing', changing);
+    inode.leastSize = Math.max(inode.leastSize, range.to + count);
     return count;
   }
 

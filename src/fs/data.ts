@@ -48,6 +48,7 @@ export class FileData {
       file.remote.checkLocks();
     }
     let data = borrowed;
+    const callersEnd = offset + data.length;
     const cost = costOf(data);
     // Taking a lock expires the size, which is what makes appends under one safe.
     const endUnknown = mode.append && !this.attributes.isFresh(inode);
@@ -69,6 +70,7 @@ export class FileData {
     }
     inode.log ??= new WriteLog(this.context, this.attributes, inode);
     inode.log.append(file.remote, offset, data);
+    inode.leastSize = Math.max(inode.leastSize, callersEnd);
     traffic.bytesWritten += data.length;
     if (!mode.mapped && (mode.through || settings.writeThrough)) await this.sync(file);
     else if (allowance.short) void inode.log.flush();

@@ -58,6 +58,8 @@ export class Inode {
   pagesChange: bigint | undefined;
   /** The file has changed while open, in a way that its modification time does not show. */
   changedUnseen = false;
+  /** The kernel's idea of the size is no less than this. Another client's growth of the file does not raise it. */
+  leastSize: number;
   log: WriteLog | undefined;
   failure: WriteFailure | undefined;
   /** For messages: the name that it was last found by. */
@@ -72,6 +74,7 @@ export class Inode {
     public attributes: Attributes,
   ) {
     this.change = attributes.change;
+    this.leastSize = attributes.size;
   }
 
   /** With the writes that the server does not have yet. */

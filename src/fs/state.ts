@@ -35,6 +35,10 @@ export class Table<T> {
     return this.lastId;
   }
 
+  has(id: number): boolean {
+    return this.items.has(id);
+  }
+
   get(id: number): T {
     const item = this.items.get(id);
     if (item === undefined) throw new MooringError('EBADF', `nothing is open as number ${id}`);

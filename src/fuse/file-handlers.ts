@@ -49,7 +49,8 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
     const { undo } = request;
     request.undo = (): void => {
       undo?.();
-      void opens.close(id);
+      // An unmount may have closed it first.
+      if (state.files.has(id)) void opens.close(id);
     };
     return openOut(id, keepPages ? FOPEN_KEEP_CACHE : 0);
   }
@@ -61,7 +62,8 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
       await locks.unlock(file, owner, lock);
     } else {
       await locks.lock(request, file, owner, lock, block);
-      kernel.invalidateAttributes(file.inode);
+      // No signal cuts this short. If it fails the lock stays, since unlocking could take one that was held before.
+      await kernel.locked({ identity: request.identity }, file);
     }
     return [];
   }
@@ -71,10 +73,11 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
       const { thread } = request;
       const inode = state.inode(request.nodeId);
       const mayRetry = thread !== 0 && !retries.isRetrying(thread);
-      const opening = await opens.open(request, inode, openFlags(body.readUInt32LE(0)), mayRetry);
-      // The reply has no room for attributes.
-      kernel.invalidateAttributes(inode);
-      return [opened(request, opening)];
+      const flags = openFlags(body.readUInt32LE(0));
+      const opening = await opens.open(request, inode, flags, mayRetry);
+      const reply = opened(request, opening);
+      await kernel.opened(request, state.files.get(opening.id), flags.mode !== 'write' && !flags.truncate);
+      return [reply];
     },
 
     async CREATE(request, body) {

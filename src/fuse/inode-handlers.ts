@@ -26,7 +26,7 @@ function changesIn(body: Buffer): AttributeChanges {
 
 /**
  * The kernel drops a file's pages when its modification time moves, and that is the only way to make it do so that
- * cannot block us. So a read's own check is shown a time that is off by nanoseconds, valid for no time at all.
+ * takes no lock on our side. So a read's own check is shown a time that is off by nanoseconds, valid for no time at all.
  */
 function nudged(inode: Inode, stat: Stat): Stat {
   // The kernel may still have the last such time.

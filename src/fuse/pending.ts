@@ -45,10 +45,11 @@ export class PendingRequests {
     if (request.opcode === OPCODES.SETLKW) request.abort();
   }
 
-  abortAll(): void {
+  /** Returns them, still to be answered. */
+  abortAll(): Request[] {
     this.timer?.cancel();
     for (const request of this.requests.values()) request.abort();
-    this.requests.clear();
+    return [...this.requests.values()];
   }
 
   /** The kernel interrupts a request once at most, and not at all for a process that is exiting, so we poll. */

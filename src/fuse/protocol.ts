@@ -82,6 +82,7 @@ export const FOPEN_KEEP_CACHE = 2;
 export const WRITE_CACHE = 1;
 export const LK_FLOCK = 1;
 export const NOTIFY_INVAL_INODE = 2;
+export const NOTIFY_STORE = 4;
 /** The kernel's own flag among those of an open, set for execve. */
 export const FMODE_EXEC = 0x20;
 

@@ -130,10 +130,17 @@ export function direntsOut(entries: readonly ListedEntry[], maxBytes: number): B
   return out.subarray(0, at);
 }
 
-/** A negative offset leaves the pages alone. Dropping those takes locks that our own pending replies hold. */
-export function invalidateAttributesOut(nodeId: number): Buffer {
+export function invalidateOut(nodeId: number, what: 'attributes' | 'pages too'): Buffer {
   const out = zeroed(24);
   putNumber(out, nodeId, 0);
-  out.writeBigInt64LE(-1n, 8);
+  out.writeBigInt64LE(what === 'attributes' ? -1n : 0n, 8);
+  return out;
+}
+
+export function storeOut(nodeId: number, offset: number, count: number): Buffer {
+  const out = zeroed(24);
+  putNumber(out, nodeId, 0);
+  putNumber(out, offset, 8);
+  out.writeUInt32LE(count, 16);
   return out;
 }

@@ -38,6 +38,7 @@ export class FuseSession {
   private readonly ending = deferred();
   private readonly handlers: Handlers;
   private readonly identities: Identities;
+  private stopping = false;
   private quietUntil = 0;
   private readonly retries: Retries;
   private readonly pending: PendingRequests;
@@ -73,16 +74,22 @@ export class FuseSession {
 
   /** Resolves when the kernel and we have agreed on the protocol. */
   start(): Promise<void> {
-    this.device.listen({ request: this.receive.bind(this), ended: this.stop.bind(this) });
+    this.device.listen({ request: this.receive.bind(this), ended: () => void this.stop() });
     return this.greeting.promise;
   }
 
-  /** Requests that are still open fail when the descriptor is closed. */
-  stop(): void {
-    this.device.stop();
-    this.pending.abortAll();
+  /** Fails every request from now on. Once it resolves, the descriptor is no longer used. */
+  async stop(): Promise<void> {
+    this.stopping = true;
+    for (const request of this.pending.abortAll()) this.answer(request, 'ENOTCONN', []);
     this.greeting.reject(new MooringError('ENODEV', 'the mount ended before it began'));
+    await this.device.close();
     this.ending.resolve();
+  }
+
+  /** For a thread that is ending and cannot wait. */
+  halt(): void {
+    this.device.stop();
   }
 
   private receive(message: Buffer): void {
@@ -127,6 +134,7 @@ export class FuseSession {
     try {
       // The kernel remembers ENOSYS, and from then on falls back or refuses by itself.
       if (!handler) this.answer(request, 'ENOSYS', []);
+      else if (this.stopping) this.answer(request, 'ENOTCONN', []);
       else if (!this.answer(request, undefined, await handler(request, body))) request.undo?.();
     } catch (error) {
       request.undo?.();

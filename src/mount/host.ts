@@ -127,8 +127,12 @@ export class MountHost {
   }
 
   /** Once this returns, the descriptor is no longer used. */
-  stop(id: number): void {
-    this.mounts.get(id)?.session?.stop();
+  async stop(id: number): Promise<void> {
+    await this.mounts.get(id)?.session?.stop();
+  }
+
+  halt(): void {
+    for (const { session } of this.mounts.values()) session?.halt();
   }
 
   /** Returns how many bytes could not be written back now, and how many in the mount's whole life. */

@@ -26,5 +26,5 @@ parentPort?.on('message', (question: Question) => {
 
 // A descriptor that is still being polled when its thread ends aborts the whole process.
 process.on('exit', () => {
-  for (const id of Object.keys(host.status().mounts)) host.stop(Number(id));
+  host.halt();
 });

@@ -19,7 +19,7 @@ const FAULTS = {
     lasting(150 + ms / 5, filter(`ip saddr ${address} tcp dport 2049 reject with tcp reset;`, [], ['forward'])),
   partition: (_, { address }, ms) => lasting(ms, cutOff(address)),
   expiry: (_, { address }, ms) => lasting(LEASE_SECONDS * 2500 + ms, cutOff(address)),
-  kill: (server) => server.stop().then(server.start),
+  kill: (server) => server.stop().then(() => server.start()),
 };
 const WEIGHTS = { reset: 60, partition: 35, expiry: 2, kill: 3 };
 

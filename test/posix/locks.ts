@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
+import { ftruncateSync } from 'node:fs';
 import { F_GETLK, F_OFD_SETLK, F_SETLK, fails, flock, lock, READ, UNLOCK, withFile, WRITE } from './system.js';
-import { LOCK_EX, LOCK_NB, LOCK_SH, LOCK_UN } from './system.js';
+import { contents, LOCK_EX, LOCK_NB, LOCK_SH, LOCK_UN, mapped } from './system.js';
 
 /** OFD and flock locks belong to a descriptor, so two descriptors can stand for two processes. */
 const twice = (work) => withFile('f', 'w+', (first) => withFile('f', 'r+', (second) => work(first, second)));
@@ -90,6 +91,14 @@ export default {
       flock(second, LOCK_UN);
       flock(first, LOCK_EX | LOCK_NB);
       fails('EAGAIN', () => flock(second, LOCK_SH | LOCK_NB));
+    });
+  },
+
+  'a lock leaves what was written through a mapping'() {
+    withFile('f', 'w+', (fd) => {
+      ftruncateSync(fd, 5000);
+      mapped(fd, 4999, 1, Buffer.from('!'), () => flock(fd, LOCK_EX));
+      assert.equal(contents(fd), '!'.padStart(5000, '\0'));
     });
   },
 

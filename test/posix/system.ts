@@ -82,11 +82,12 @@ export function remainingEntries(fd, afterEach = () => undefined) {
 }
 
 /** Reads `length` bytes through a shared mapping, after writing `data` there if it is given. */
-export function mapped(fd, offset, length, data) {
+export function mapped(fd, offset, length, data, whileDirty = () => undefined) {
   const skew = offset % 4096;
   const address = mmap(0, length + skew, 3, 1, fd, offset - skew);
   const seen = Buffer.alloc(length);
   if (data) copyIn(address + skew, data, length);
+  whileDirty();
   copyOut(seen, address + skew, length);
   if (data) msync(address, length + skew, 4);
   munmap(address, length + skew);

@@ -15,7 +15,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { mount } from '../bed/mooring.js';
 import { REPOSITORY, scratch } from '../bed/places.js';
-import { asUser, attempt, run, sh, shell } from '../bed/processes.js';
+import { asUser, attempt, run, sh, shell, start } from '../bed/processes.js';
+import { framed, startProxy } from '../bed/proxy.js';
 import { during, SERVERS } from '../bed/servers.js';
 import { flock, LOCK_EX, LOCK_UN, withFile } from '../posix/system.js';
 
@@ -129,6 +130,36 @@ describe.each(SERVERS)('on %s', (_, startServer) => {
       expect(String(seen)).toBe(text);
     }
     for (const fd of [writer, reader]) closeSync(fd);
+  });
+
+  test('a lock shows new contents and size although another process locks at the same moment', async () => {
+    const proxy = await startProxy(server.address);
+    const slow = await mount('127.0.0.1:/data', `port=${proxy.port}`);
+    const [there, here] = await bothIn(a, slow);
+    await fs.writeFile(`${there}/file`, 'old');
+    const script = `import fs from 'node:fs'; import { flock, LOCK_SH, mapped } from '${REPOSITORY}/test/posix/system.ts';
+      const [fd, seen] = [fs.openSync(process.argv[1], 'r+'), Buffer.alloc(9000)];
+      const look = () => console.log(String(mapped(fd, 0, 3)), String(fs.readSync(fd, seen, 0, 9000, 0)), seen.toString('latin1', 0, 3));
+      look(); process.stdin.once('data', () => { flock(fd, LOCK_SH); look(); process.exit(); });`;
+    const reader = start([process.execPath, '--import', 'tsx', '--input-type=module', '-e', script, `${here}/file`], {
+      input: null,
+    });
+    await reader.says('old');
+    const rival = start(shell(here, 'exec 3<file; echo open; read -r; flock -s 3'), { input: null });
+    await rival.says('open');
+    await fs.writeFile(`${there}/file`, 'new'.repeat(2000));
+
+    proxy.rules.reply = ({ args }, record, send) => {
+      if (Object.keys(args).join() !== 'SEQUENCE,PUTFH,GETATTR') return send(framed(record));
+      proxy.heal();
+      rival.stdin.end('\n');
+      setTimeout(() => send(framed(record)), 500);
+    };
+    reader.stdin.write('\n');
+    expect((await reader.ended).stdout).toBe('old 3 old\nnew 6000 new\n');
+    await rival.stop('SIGKILL');
+    await slow.stop();
+    proxy.stop();
   });
 
   test('many processes on two nodes append under a lock, and every line is there', async () => {
