@@ -9,10 +9,12 @@ const LAYERS = [
   ['kube'],
   ['volume'],
   ['mount'],
+  ['keeper'],
   ['fuse'],
   ['fs'],
   ['nfs'],
   ['rpc'],
+  ['journal'],
   ['xdr', 'linux', 'telemetry'],
   ['base'],
 ];

@@ -887,6 +887,76 @@ subjects:
     namespace: "mooring"
 
 ---
+# Source: mooring/templates/keeper.yaml
+apiVersion: apps/v1
+kind: DaemonSet
+metadata:
+  name: mooring-keeper
+  labels:
+    app.kubernetes.io/name: mooring
+    app.kubernetes.io/instance: "mooring"
+    app.kubernetes.io/component: keeper
+  namespace: "mooring"
+spec:
+  # An upgrade replaces the node plugin, and must leave the keeper to hold its mounts.
+  updateStrategy:
+    type: OnDelete
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: mooring
+      app.kubernetes.io/instance: "mooring"
+      app.kubernetes.io/component: keeper
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: mooring
+        app.kubernetes.io/instance: "mooring"
+        app.kubernetes.io/component: keeper
+    spec:
+      serviceAccountName: mooring-node
+      enableServiceLinks: false
+      nodeSelector:
+        kubernetes.io/os: linux
+      priorityClassName: system-node-critical
+      tolerations:
+      - operator: Exists
+      automountServiceAccountToken: false
+      # It uses no network, and must not wait for the pod network to start.
+      hostNetwork: true
+      # Whether a blocked process has been killed is read from /proc.
+      hostPID: true
+      # It stops at once, unless the node plugin is away too.
+      terminationGracePeriodSeconds: 300
+      containers:
+        - name: keeper
+          image: "mooring:0.1.0"
+          imagePullPolicy: IfNotPresent
+          terminationMessagePolicy: FallbackToLogsOnError
+          args:
+            - keeper
+            - --log-level=info
+          env:
+            # Each mount whose server is stalled can hold one thread.
+            - name: UV_THREADPOOL_SIZE
+              value: "32"
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+            runAsUser: 0
+            runAsGroup: 0
+          resources: {"requests":{"cpu":"5m","memory":"64Mi"}}
+          volumeMounts:
+            - name: state
+              mountPath: /run/mooring
+      volumes:
+        - name: state
+          hostPath:
+            path: /run/mooring/nfs.mooring.dev
+            type: DirectoryOrCreate
+
+---
 # Source: mooring/templates/node.yaml
 apiVersion: apps/v1
 kind: DaemonSet
@@ -898,7 +968,7 @@ metadata:
     app.kubernetes.io/component: node
   namespace: "mooring"
 spec:
-  updateStrategy: {"type":"OnDelete"}
+  updateStrategy: {"type":"RollingUpdate"}
   selector:
     matchLabels:
       app.kubernetes.io/name: mooring
@@ -910,6 +980,9 @@ spec:
         app.kubernetes.io/name: mooring
         app.kubernetes.io/instance: "mooring"
         app.kubernetes.io/component: node
+      annotations:
+        # The version of the protocol in which it hands its mounts to the keeper.
+        mooring.dev/hand-over: "1"
     spec:
       serviceAccountName: mooring-node
       enableServiceLinks: false
@@ -923,7 +996,7 @@ spec:
       dnsPolicy: ClusterFirstWithHostNet
       # A caller's groups and pending signals are read from /proc.
       hostPID: true
-      # Time to write back what is buffered.
+      # Time to wait for a keeper that is restarting, or else to write back what is buffered.
       terminationGracePeriodSeconds: 120
       containers:
         - name: mooring

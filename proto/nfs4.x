@@ -393,6 +393,10 @@ struct SEQUENCE4resok {
 union SEQUENCE4res switch (nfsstat4 status) { case NFS4_OK: SEQUENCE4resok ok; default: void; };
 
 struct RECLAIM_COMPLETE4args { bool rca_one_fs; };
+enum channel_dir4 { CDFC4_FORE = 1, CDFC4_BACK = 2, CDFC4_FORE_OR_BOTH = 3, CDFC4_BACK_OR_BOTH = 7 };
+/* The result has the same shape, in which 3 means both channels. */
+struct BIND_CONN_TO_SESSION4args { sessionid4 sessid; channel_dir4 dir; bool use_conn_in_rdma_mode; };
+union BIND_CONN_TO_SESSION4res switch (nfsstat4 status) { case NFS4_OK: BIND_CONN_TO_SESSION4args ok; default: void; };
 struct DESTROY_SESSION4args { sessionid4 dsa_sessionid; };
 struct DESTROY_CLIENTID4args { unsigned hyper dca_clientid; };
 
@@ -402,7 +406,8 @@ enum nfs_opnum4 {
   OP_ACCESS = 3, OP_CLOSE = 4, OP_COMMIT = 5, OP_CREATE = 6, OP_GETATTR = 9, OP_GETFH = 10, OP_LINK = 11,
   OP_LOCK = 12, OP_LOCKT = 13, OP_LOCKU = 14, OP_LOOKUP = 15, OP_OPEN = 18, OP_PUTFH = 22, OP_PUTROOTFH = 24,
   OP_READ = 25, OP_READDIR = 26, OP_READLINK = 27, OP_REMOVE = 28, OP_RENAME = 29, OP_SAVEFH = 32, OP_SETATTR = 34,
-  OP_WRITE = 38, OP_EXCHANGE_ID = 42, OP_CREATE_SESSION = 43, OP_DESTROY_SESSION = 44, OP_FREE_STATEID = 45,
+  OP_WRITE = 38, OP_BIND_CONN_TO_SESSION = 41,
+  OP_EXCHANGE_ID = 42, OP_CREATE_SESSION = 43, OP_DESTROY_SESSION = 44, OP_FREE_STATEID = 45,
   OP_SEQUENCE = 53, OP_DESTROY_CLIENTID = 57, OP_RECLAIM_COMPLETE = 58, OP_ALLOCATE = 59, OP_COPY = 60,
   OP_DEALLOCATE = 62, OP_SEEK = 69, OP_CLONE = 71, OP_GETXATTR = 72, OP_SETXATTR = 73, OP_LISTXATTRS = 74,
   OP_REMOVEXATTR = 75, OP_ILLEGAL = 10044
@@ -431,6 +436,7 @@ union nfs_argop4 switch (nfs_opnum4 op) {
   case OP_SAVEFH: void;
   case OP_SETATTR: SETATTR4args args;
   case OP_WRITE: WRITE4args args;
+  case OP_BIND_CONN_TO_SESSION: BIND_CONN_TO_SESSION4args args;
   case OP_EXCHANGE_ID: EXCHANGE_ID4args args;
   case OP_CREATE_SESSION: CREATE_SESSION4args args;
   case OP_DESTROY_SESSION: DESTROY_SESSION4args args;
@@ -473,6 +479,7 @@ union nfs_resop4 switch (nfs_opnum4 op) {
   case OP_SAVEFH: status4res res;
   case OP_SETATTR: SETATTR4res res;
   case OP_WRITE: WRITE4res res;
+  case OP_BIND_CONN_TO_SESSION: BIND_CONN_TO_SESSION4res res;
   case OP_EXCHANGE_ID: EXCHANGE_ID4res res;
   case OP_CREATE_SESSION: CREATE_SESSION4res res;
   case OP_DESTROY_SESSION: status4res res;

@@ -93,10 +93,9 @@ node:
   healthPort: 29663
   # Memory for writes that no server has on its disk yet. Beyond it, writers wait.
   writeBudgetMib: 128
-  # Replacing a node's plugin ends the mounts on that node, so by default it waits until you delete its pod.
+  # Mounts pause while a plugin is replaced. While any plugin is of a release without a keeper, OnDelete is used instead.
   updateStrategy:
-    type: OnDelete
-  # No memory limit, for the same reason.
+    type: RollingUpdate
   resources:
     requests: { cpu: 50m, memory: 192Mi }
   priorityClassName: system-node-critical
@@ -104,6 +103,12 @@ node:
   tolerations:
     - operator: Exists
   affinity: {}
+
+# Holds a node's mounts while its plugin is away. It runs wherever the plugin does.
+keeper:
+  # No memory limit: if it is killed while the plugin is away, the mounts end.
+  resources:
+    requests: { cpu: 5m, memory: 64Mi }
 
 # More classes, for servers that you have. For example:
 #   - name: nas

@@ -7,12 +7,11 @@ import { handleKey } from '../kube/resources.js';
 import { sleep } from '../base/wait.js';
 import { type Mount, MOUNT_TYPE } from '../mount/mount.js';
 import type { Mounter } from '../mount/mounter.js';
-import { MOUNT_LOST } from '../telemetry/health.js';
+import { LOSS_SHOWN_MS, MOUNT_LOST } from '../telemetry/health.js';
 import type { Stager } from '../volume/stager.js';
 import type { ClusterSurroundings } from './surroundings.js';
 
 const USAGE_STEP_PERCENT = 5;
-const LOSS_SHOWN_MS = 3_600_000;
 const FIND_NAMESPACES_EVERY_MS = 10_000;
 
 function describe({ latest, health, device }: Mount, before: VolumeReport | undefined): VolumeReport | undefined {
@@ -34,7 +33,7 @@ function describe({ latest, health, device }: Mount, before: VolumeReport | unde
 export class NodeAgent {
   private readonly presence: Presence;
   private reported: Report['volumes'] = {};
-  /** Mounts that died, with an earlier run of the plugin or with their thread, and that pods still have. */
+  /** Mounts that could not be carried over a restart, and that pods still have. */
   private lost: Report['volumes'] = {};
   private readonly losses = new Map<string, { report: VolumeReport; until: number }>();
 
@@ -56,10 +55,14 @@ export class NodeAgent {
 
   async run(surroundings: ClusterSurroundings): Promise<void> {
     const { kube, stager } = this;
-    surroundings.onChange(() => void stager.refresh());
     stager.onLoss = this.recordLoss.bind(this);
     this.mounter.onJudged = (): void => void this.report().catch(() => undefined);
     void this.presence.run();
+    // Not sooner: an inherited mount would lose its policy while only the servers are known.
+    void surroundings.synced.then(() => {
+      surroundings.onChange(() => void stager.refresh());
+      return stager.refresh();
+    });
     while (!kube.signal.aborted) {
       await sleep(kube.clock, FIND_NAMESPACES_EVERY_MS, kube.signal).catch(() => undefined);
       await stager.findNamespaces();

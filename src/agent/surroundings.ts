@@ -32,6 +32,10 @@ export class ClusterSurroundings implements Surroundings {
     this.inNamespace = this.policies?.index(({ metadata }) => metadata.namespace);
   }
 
+  get synced(): Promise<unknown> {
+    return Promise.all([this.servers.synced, this.policies?.synced]);
+  }
+
   /** Calls back when a server or a policy has changed in a way that matters to mounts. */
   onChange(listener: () => void): void {
     this.servers.onChange((_, now, before) => {

@@ -33,7 +33,7 @@ export async function servePages(
   });
 }
 
-/** The probes. Neither depends on an NFS server: restarting the driver cures nothing there, and ends its mounts. */
+/** The probes. Neither depends on an NFS server: restarting the driver cures nothing there. */
 export function serveHealth(lifetime: Lifetime, address: string, obstacle: () => string | undefined): Promise<void> {
   return servePages(lifetime, address, {
     '/healthz': () => Promise.resolve('ok\n'),

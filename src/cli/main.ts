@@ -79,10 +79,21 @@ plugin('node', 'Serve CSI Identity and Node, and host the NFS client. Needs root
     (text) => Number(matching(/^[1-9]\d{0,5}$/, 'It must be a number of MiB.')(text)),
     128,
   )
+  .option('--no-resend', "after a crash, do without the kernel's sending requests again, as on Linux before 6.9")
   .option('--metrics-address <host:port>', 'where to serve /metrics')
   .action(async (flags: NodeFlags & Plugin) => {
     const { runNode } = await import('./node.js');
     await runNode(lifetime, createLogger(flags.logLevel), { name: flags.driverName, version }, flags);
+  });
+
+program
+  .command('keeper')
+  .description("Hold the node plugin's mounts and saved state while it is away. Needs root.")
+  .addOption(stateDir())
+  .addOption(logLevel())
+  .action(async (flags: { stateDir: string } & Logging) => {
+    const { runKeeper } = await import('./keeper.js');
+    await runKeeper(lifetime, createLogger(flags.logLevel), flags.stateDir);
   });
 
 plugin('controller', 'Serve CSI Identity and Controller. Mounts nothing.')

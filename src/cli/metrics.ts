@@ -6,7 +6,7 @@ import { REASONS } from '../telemetry/health.js';
 
 type Labels = Record<string, string | number>;
 
-export function metricsText({ servers, volumes, bytesLost }: MounterStatus): Promise<string> {
+export function metricsText({ servers, volumes, bytesLost, kept }: MounterStatus): Promise<string> {
   const registers = [new Registry()] as const;
   const family =
     <T>(prefix: string, subjects: readonly (readonly [Labels, T])[]) =>
@@ -80,6 +80,11 @@ export function metricsText({ servers, volumes, bytesLost }: MounterStatus): Pro
     'lost_bytes_total',
     'Bytes accepted and never stored, by volumes that are gone too.',
     (count) => count,
+  );
+  family('node', kept === undefined ? [] : [[{}, kept]])(
+    'keeper_connected',
+    '1 while a keeper holds the mounts.',
+    (connected) => connected,
   );
   return registers[0].metrics();
 }

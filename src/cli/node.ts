@@ -1,22 +1,9 @@
 import { availableParallelism } from 'node:os';
-import { resolve } from 'node:path';
-import { NodeAgent } from '../agent/node-agent.js';
-import { ClusterSurroundings } from '../agent/surroundings.js';
-import { IdentityService, NodeService } from '../csi/csi.gen.js';
-import { type Driver, identityService } from '../csi/identity.js';
-import { nodeService } from '../csi/node.js';
-import { RegistrationService } from '../csi/registration.gen.js';
-import { registrationService } from '../csi/registration.js';
-import { parseEndpoint, serveGrpc } from '../csi/server.js';
+import type { Driver } from '../csi/identity.js';
+import { KeeperLink } from '../keeper/link.js';
 import { Mounter } from '../mount/mounter.js';
 import type { Logger } from '../telemetry/log.js';
-import { NO_CLUSTER } from '../volume/servers.js';
-import { Stager } from '../volume/stager.js';
-import { serveHealth, servePages } from './health.js';
-import { connectToKube } from './kube.js';
 import type { Lifetime } from './lifetime.js';
-import { metricsText } from './metrics.js';
-import { serveStats } from './stats-socket.js';
 
 const MOST_THREADS_BY_DEFAULT = 4;
 
@@ -26,6 +13,7 @@ export interface NodeFlags {
   readonly stateDir: string;
   readonly threads?: number;
   readonly writeBudgetMib: number;
+  readonly resend: boolean;
   readonly namespace?: string;
   readonly metricsAddress?: string;
   readonly registrationDir?: string;
@@ -34,37 +22,16 @@ export interface NodeFlags {
 }
 
 export async function runNode(lifetime: Lifetime, log: Logger, driver: Driver, flags: NodeFlags): Promise<void> {
-  const { registrationDir, healthAddress } = flags;
-  const socket = parseEndpoint(flags.endpoint);
+  const { writeBudgetMib, resend, stateDir } = flags;
   const signalled = lifetime.untilSignal();
   const threads = flags.threads ?? Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT);
-  const mounter = new Mounter(log, { threads, writeBudgetMib: flags.writeBudgetMib });
+  const keeper = new KeeperLink(log, stateDir, driver.name);
+  const mounter = new Mounter(log, { threads, writeBudgetMib, resend, keeper });
   lifetime.atEnd(() => mounter.close());
-  await serveStats(lifetime, flags.stateDir, () => mounter.status());
-
-  const kube = flags.namespace === undefined ? undefined : await connectToKube(lifetime, log, 'node', flags.namespace);
-  const surroundings = kube && new ClusterSurroundings(kube, true);
-  const stager = new Stager(mounter, surroundings ?? NO_CLUSTER, log);
-  if (kube && surroundings) void new NodeAgent(kube, flags.nodeId, mounter, stager).run(surroundings);
-  if (flags.metricsAddress) {
-    await servePages(lifetime, flags.metricsAddress, { '/metrics': async () => metricsText(await mounter.status()) });
-  }
-
-  const node = nodeService(stager, flags.nodeId, log);
-  lifetime.atEnd(await serveGrpc(socket, [IdentityService, identityService(driver)], [NodeService, node]));
-
-  let registered = registrationDir === undefined;
-  if (registrationDir !== undefined) {
-    const seenByKubelet = parseEndpoint(flags.kubeletEndpoint ?? flags.endpoint);
-    const registration = registrationService(driver.name, seenByKubelet, log, (verdict) => (registered = verdict));
-    lifetime.atEnd(
-      await serveGrpc(resolve(registrationDir, `${driver.name}-reg.sock`), [RegistrationService, registration]),
-    );
-  }
-  if (healthAddress)
-    await serveHealth(lifetime, healthAddress, () => (registered ? undefined : 'not registered with kubelet'));
-
-  log.info({ ...driver, socket }, 'the node plugin is serving');
+  // Pods are waiting, so their mounts come before the rest is even loaded.
+  const inherited = await mounter.inherit();
+  const { serveNode } = await import('./node-services.js');
+  await serveNode(lifetime, log, driver, flags, mounter, inherited);
   await signalled;
   log.info('stopping');
 }

@@ -41,6 +41,7 @@ async function snapshot(stateDir: string, only: MountEntry | undefined): Promise
     servers: clients.flatMap(({ servers }) => servers),
     volumes: clients.flatMap(({ volumes }) => volumes),
     bytesLost: clients.reduce((sum, { bytesLost }) => sum + bytesLost, 0),
+    kept: clients.find(({ kept }) => kept !== undefined)?.kept,
   };
 }
 

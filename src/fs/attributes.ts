@@ -45,7 +45,9 @@ export class AttributeCache {
   }
 
   async revalidate(caller: Caller, inode: Inode): Promise<void> {
-    if (!this.isFresh(inode) || inode.partial) await this.softly(caller, (patient) => this.refresh(patient, inode));
+    if (inode.unknown) await this.refresh(caller, inode);
+    else if (!this.isFresh(inode) || inode.partial)
+      await this.softly(caller, (patient) => this.refresh(patient, inode));
   }
 
   /** Runs a renewal of something cached. Undefined means that it timed out, and that `softreval` forgives that. */
@@ -66,7 +68,7 @@ export class AttributeCache {
       const began = this.stamp();
       this.observe(inode, await this.guard(inode, this.context.client.getattr(caller, inode.handle)), began);
       // Each of our own edits has compared a directory with the server already.
-      if (inode.partial) return;
+      if (inode.partial && !inode.unknown) return;
     }
   }
 
@@ -104,7 +106,7 @@ export class AttributeCache {
     }
     inode.lifetimeMs = Math.min(Math.max(inode.lifetimeMs, leastMs), mostMs);
     inode.attributes = attributes;
-    inode.leastSize = Math.min(inode.leastSize, inode.size);
+    this.context.state.setLeastSize(inode, Math.min(inode.leastSize, inode.size));
     inode.change = attributes.change;
     inode.partial = false;
     inode.freshUntil = began.at + inode.lifetimeMs;

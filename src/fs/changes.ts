@@ -1,6 +1,5 @@
 /** Changes that the server makes to a file for us. Each comes after the writes that were accepted before it. */
 import { errnoOf, MooringError } from '../base/error.js';
-import { abortable } from '../base/wait.js';
 import type { AttributeChanges, Attributes, Caller, CopyRange, RemoteFile } from '../nfs/client.js';
 import { MAY_WRITE } from '../nfs/client.js';
 import type { AccessCache } from './access.js';
@@ -37,7 +36,7 @@ export class Changes {
       return { attributes: await setting.finally(() => (inode.permissions = undefined)), size };
     });
     await (size === undefined ? changing : inode.track('resizing', changing));
-    inode.leastSize = size ?? inode.leastSize;
+    this.context.state.setLeastSize(inode, size ?? inode.leastSize);
   }
 
   async allocate(
@@ -47,30 +46,35 @@ export class Changes {
     length: number,
     punch: boolean,
   ): Promise<void> {
-    if (!punch) this.checkSize(offset + length);
+    if (!punch) this.checkRoom(inode, offset, length);
     const changing = this.change(caller, inode, async () => ({
       attributes: await remote.allocate(caller, offset, length, punch),
       size: punch ? undefined : Math.max(inode.size, offset + length),
     }));
     await inode.track('resizing', changing);
-    if (!punch) inode.leastSize = Math.max(inode.leastSize, offset + length);
+    if (!punch) this.context.state.setLeastSize(inode, Math.max(inode.leastSize, offset + length));
   }
 
   /** Returns how many bytes the server copied. On ENOTSUP the kernel reads and writes instead. */
   async copy(caller: Caller, source: OpenFile, { inode, remote }: OpenFile, range: CopyRange): Promise<number> {
-    if (source.inode.log) await abortable(source.inode.log.flush(), caller.signal);
+    await source.inode.writeBack(caller);
     await this.attributes.revalidate(caller, source.inode);
     let count = Math.min(range.count, source.inode.size - range.from, MAX_COPY_BYTES);
     if (count <= 0) return 0;
-    this.checkSize(range.to + count);
+    this.checkRoom(inode, range.to, count);
     const changing = this.change(caller, inode, async () => {
       const copied = await remote.copyFrom(caller, source.remote, { ...range, count });
       count = copied.count;
       return { attributes: copied.attributes, size: Math.max(inode.size, range.to + count) };
     });
     await inode.track('resizing', changing);
-    inode.leastSize = Math.max(inode.leastSize, range.to + count);
+    this.context.state.setLeastSize(inode, Math.max(inode.leastSize, range.to + count));
     return count;
+  }
+
+  private checkRoom(inode: Inode, offset: number, length: number): void {
+    this.checkSize(offset + length);
+    this.context.meter.admit(this.context.meter.growth(inode, offset, length));
   }
 
   private checkSize(size: number): void {
@@ -79,10 +83,12 @@ export class Changes {
 
   private async change(caller: Caller, inode: Inode, call: () => Promise<Outcome>): Promise<void> {
     // Writes that followed would undo a new size or time, or be refused under a new owner.
-    if (inode.log) await abortable(inode.log.flush(), caller.signal);
+    await inode.writeBack(caller);
     const began = this.attributes.stamp();
     try {
+      const before = inode.attributes.usedBytes;
       const { attributes, size } = await call();
+      if (attributes) this.context.meter.add(attributes.usedBytes - before, 0);
       this.attributes.changed(inode, attributes, began, size);
       // The kernel takes the time in such a reply without dropping its pages, though another client may have set it.
       if (inode.opens > 0) inode.changedUnseen = true;

@@ -32,7 +32,7 @@ export class FileData {
     const fetched = parts.reduce((sum, part) => sum + part.length, 0);
     if (unsent.length > 0 || fetched < least) {
       const whole = Buffer.concat(parts, Math.max(fetched, least));
-      for (const { offset: at, data } of unsent) data.copy(whole, Math.max(at - offset, 0), Math.max(offset - at, 0));
+      for (const { offset: at, data } of unsent) data.copy(whole, at - offset);
       parts = [whole];
     }
     this.context.traffic.bytesRead += Math.max(fetched, least);
@@ -42,7 +42,7 @@ export class FileData {
   /** `borrowed` is not used after this first yields. */
   async write(caller: Caller, file: OpenFile, offset: number, borrowed: Buffer, mode: WriteMode): Promise<void> {
     const { inode } = file;
-    const { allowance, settings, share, traffic } = this.context;
+    const { allowance, meter, settings, share, traffic } = this.context;
     if (!mode.mapped) {
       report(file, 'write');
       file.remote.checkLocks();
@@ -62,15 +62,20 @@ export class FileData {
     }
     try {
       while (inode.resizing) await abortable(inode.resizing, mode.mapped ? undefined : caller.signal);
-      if (mode.append) offset = inode.size;
+      // A write that comes again after a crash lands where it did before.
+      if (mode.append) offset = caller.memo?.choose('offset', inode.size) ?? inode.size;
       if (offset + data.length > share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
+      const growth = meter.growth(inode, offset, data.length);
+      // A process has made its change to a mapping already, and could not be told.
+      if (!mode.mapped) meter.admit(growth);
+      meter.written(inode, growth);
     } catch (error) {
       allowance.give(cost);
       throw error;
     }
     inode.log ??= new WriteLog(this.context, this.attributes, inode);
     inode.log.append(file.remote, offset, data);
-    inode.leastSize = Math.max(inode.leastSize, callersEnd);
+    this.context.state.setLeastSize(inode, Math.max(inode.leastSize, callersEnd));
     traffic.bytesWritten += data.length;
     if (!mode.mapped && (mode.through || settings.writeThrough)) await this.sync(file);
     else if (allowance.short) void inode.log.flush();
@@ -92,7 +97,7 @@ export class FileData {
 
   /** Where a server knows of no holes, a file is all data. */
   async seek(caller: Caller, { inode, remote }: OpenFile, offset: number, what: 'data' | 'hole'): Promise<number> {
-    if (inode.log) await abortable(inode.log.flush(), caller.signal);
+    await inode.writeBack(caller);
     await this.attributes.revalidate(caller, inode);
     if (offset >= inode.size) throw new MooringError('ENXIO', 'the offset is past the end of the file');
     const found = await tolerate(remote.seek(caller, offset, what), 'ENOTSUP');

@@ -16,6 +16,12 @@ export interface Place {
   readonly name: Bytes;
 }
 
+interface Hiding {
+  readonly inode: Inode;
+  readonly hidden: HiddenName;
+  readonly mayLink: boolean;
+}
+
 export class Entries {
   constructor(
     private readonly context: Context,
@@ -32,7 +38,9 @@ export class Entries {
   /** Runs a call that makes a new file, and enters the result in the caches. */
   async add<T extends Made>(caller: Caller, place: Place, call: () => Promise<T>): Promise<{ made: T; inode: Inode }> {
     const began = this.attributes.stamp();
+    this.context.meter.admit(1);
     const made = await this.attempt([place], call);
+    this.context.meter.add(made.attributes.usedBytes, 1);
     const inode = this.attributes.enter(made, began);
     this.settle(caller, place, made.directory, inode);
     return { made, inode };
@@ -50,18 +58,25 @@ export class Entries {
   async rmdir(caller: Caller, place: Place): Promise<void> {
     const removing = (): Promise<DirectoryChange> =>
       this.context.client.rmdir(caller, place.directory.handle, place.name);
-    await this.displace(caller, place, async () => {
+    await this.displace(caller, place, async (victim) => {
       this.settle(caller, place, await this.attempt([place], removing), undefined);
+      this.lostName(victim);
+      return undefined;
     });
   }
 
   /** The server would drop a file that we have open, so such a file is hidden instead, until its last close. */
   async unlink(caller: Caller, place: Place): Promise<void> {
     await this.displace(caller, place, async (victim) => {
-      if (!victim || !needsHiding(victim)) return this.remove(caller, place);
-      const hidden = this.hiddenName(caller, victim, place);
-      await this.move(caller, place, hidden, victim);
-      this.hide(victim, hidden);
+      const hiding = this.plan(caller, place, victim);
+      if (!hiding) {
+        await this.remove(caller, place);
+        this.lostName(victim);
+        return undefined;
+      }
+      await this.move(caller, place, hiding.hidden, hiding.inode);
+      this.hide(hiding);
+      return hiding.inode;
     });
   }
 
@@ -69,19 +84,26 @@ export class Entries {
     const moved = await this.names.lastSeen(caller, from.directory, from.name);
     refuseHidden(moved, from);
     await this.displace(caller, to, async (victim) => {
-      if (!victim || victim === moved || !needsHiding(victim)) return this.move(caller, from, to, moved);
+      const hiding = this.plan(caller, to, victim === moved ? undefined : victim);
+      if (!hiding) {
+        await this.move(caller, from, to, moved);
+        if (victim !== moved) this.lostName(victim);
+        return undefined;
+      }
       // A second link keeps the rename atomic. Without one, the name is missing for a moment.
-      const hidden = this.hiddenName(caller, victim, to);
-      const linked = await this.tryLink(caller, victim, hidden);
-      if (!linked) await this.move(caller, to, hidden, victim);
+      const { inode, hidden } = hiding;
+      const linked = hiding.mayLink && (await this.tryLink(caller, inode, hidden));
+      if (!linked) await this.move(caller, to, hidden, inode);
       try {
         await this.move(caller, from, to, moved);
+        if (linked) this.lostName(inode);
       } catch (error) {
-        const { identity } = caller;
-        await (linked ? this.remove({ identity }, hidden) : this.move({ identity }, hidden, to, victim));
+        const undoer = { identity: caller.identity, memo: caller.memo };
+        await (linked ? this.remove(undoer, hidden) : this.move(undoer, hidden, to, inode));
         throw error;
       }
-      this.hide(victim, hidden);
+      this.hide(hiding);
+      return hiding.inode;
     });
   }
 
@@ -92,31 +114,37 @@ export class Entries {
     inode.hidden = undefined;
     try {
       await tolerate(this.remove({ identity: hidden.identity }, hidden), 'ENOENT', 'ESTALE');
+      this.lostName(inode);
     } catch (error) {
       this.context.log.warn({ file: textOf(hidden.name) }, `a deleted file is left on the server: ${messageOf(error)}`);
     }
     this.attributes.expire(inode);
+    this.context.state.save(inode);
     this.context.state.release(hidden.directory);
   }
 
-  /** Runs `work`, which takes a name from the file that has it, if any. That file is not opened meanwhile. */
-  private async displace(caller: Caller, place: Place, work: (victim?: Inode) => Promise<void>): Promise<void> {
+  /**
+   * Runs `work`, which takes a name from the file that has it, if any. That file is not opened meanwhile. `work`
+   * returns the file that it has hidden, if it has.
+   */
+  private async displace(
+    caller: Caller,
+    place: Place,
+    work: (victim?: Inode) => Promise<Inode | undefined>,
+  ): Promise<void> {
     const victim = await this.names.lastSeen(caller, place.directory, place.name);
-    if (!victim) return work();
     // The kernel tells us of a close only after the fact, so one that came just before may still be under way.
-    while (victim.settling) await abortable(victim.settling, caller.signal);
+    while (victim?.settling) await abortable(victim.settling, caller.signal);
     refuseHidden(victim, place);
     const displacing = async (): Promise<void> => {
-      await work(victim);
-      this.attributes.expire(victim);
-      await this.dropHidden(victim);
+      const hidden = await work(victim);
+      if (victim) this.attributes.expire(victim);
+      if (hidden) await this.dropHidden(hidden);
     };
-    await victim.track('settling', displacing());
+    await (victim ? victim.track('settling', displacing()) : displacing());
   }
 
   private async tryLink(caller: Caller, inode: Inode, place: Place): Promise<boolean> {
-    // In a sticky directory, one may add a link to another's file and then not remove it.
-    if (place.directory.attributes.mode & STICKY && inode.attributes.uid !== caller.identity.uid) return false;
     const linking = this.link(caller, inode, place).then(() => true);
     return (await tolerate(linking, 'EPERM', 'EACCES', 'EMLINK', 'ENOTSUP', 'ESTALE')) ?? false;
   }
@@ -141,15 +169,34 @@ export class Entries {
     this.attributes.expire(moved);
   }
 
-  /** `.nfs` and hexadecimal digits, which is what administrators' clean-up scripts know. */
-  private hiddenName({ identity }: Caller, inode: Inode, { directory }: Place): HiddenName {
-    const name = `.nfs${inode.number.toString(16).padStart(16, '0')}${this.context.random(4).toString('hex')}`;
-    return { directory, name, identity };
+  /** Whether and how the file that loses its name is hidden. After a crash, the names no longer tell. */
+  private plan({ identity, memo }: Caller, { directory }: Place, victim: Inode | undefined): Hiding | undefined {
+    const { state, random } = this.context;
+    const wanted = victim && victim.opens > 0 && !victim.hidden;
+    const fresh = wanted && {
+      node: victim.id,
+      // `.nfs` and hexadecimal digits, which is what administrators' clean-up scripts know.
+      name: `.nfs${victim.number.toString(16).padStart(16, '0')}${random(4).toString('hex')}`,
+      // In a sticky directory, one may add a link to another's file and then not remove it.
+      mayLink: !(directory.attributes.mode & STICKY) || victim.attributes.uid === identity.uid,
+    };
+    const plan = memo ? memo.choose('hiding', fresh) : fresh;
+    if (!plan) return undefined;
+    return { inode: state.inode(plan.node), hidden: { directory, name: plan.name, identity }, mayLink: plan.mayLink };
   }
 
-  private hide(inode: Inode, hidden: HiddenName): void {
-    inode.hidden = hidden;
+  private hide({ inode, hidden }: Hiding): void {
+    if (inode.hidden) return;
     this.context.state.retain(hidden.directory);
+    inode.hidden = hidden;
+    this.context.state.save(inode);
+  }
+
+  private lostName(inode: Inode | undefined): void {
+    if (!inode) return;
+    const { type, links } = inode.attributes;
+    if (type === 'directory' || links === 1) this.context.meter.add(-this.context.meter.bytesOf(inode), -1);
+    inode.attributes = { ...inode.attributes, links: Math.max(links - 1, 0) };
   }
 
   /** A failure may mean that our picture of the names was wrong, or leave it unknown whether they changed. */
@@ -171,10 +218,6 @@ export class Entries {
     this.access.searched(caller.identity, directory);
     this.names.record(directory, name, inode);
   }
-}
-
-function needsHiding(inode: Inode): boolean {
-  return inode.opens > 0 && !inode.hidden;
 }
 
 function refuseHidden(inode: Inode | undefined, { directory, name }: Place): void {

@@ -1,7 +1,16 @@
 import type { Timer } from '../base/clock.js';
 import { MooringError } from '../base/error.js';
-import { abortable, settlesWithin } from '../base/wait.js';
-import { type Bytes, type Caller, MAY_READ, type NfsClient, type Share, type Usage } from '../nfs/client.js';
+import { settlesWithin } from '../base/wait.js';
+import type { Journal } from '../journal/journal.js';
+import {
+  type Bytes,
+  type Caller,
+  MAY_READ,
+  type NfsClient,
+  type RemoteFile,
+  type Share,
+  type Usage,
+} from '../nfs/client.js';
 import type { Environment } from '../rpc/environment.js';
 import { AccessCache } from './access.js';
 import { AttributeCache, type Stat } from './attributes.js';
@@ -13,9 +22,11 @@ import { Entries } from './entries.js';
 import type { Inode } from './inode.js';
 import { Listing } from './listing.js';
 import { Locks } from './locks.js';
+import { type Amount, Meter } from './meter.js';
 import { NameCache } from './names.js';
-import { Opens } from './opens.js';
+import { type Opener, Opens } from './opens.js';
 import { PageCache } from './pages.js';
+import { restore } from './restore.js';
 import { Root } from './root.js';
 import type { FileSystemSettings } from './settings.js';
 import { MountState } from './state.js';
@@ -29,6 +40,8 @@ export interface FileSystemStatus extends Omit<Traffic, 'progress'> {
   readonly bytesBuffered: number;
   readonly openFiles: number;
   readonly inodes: number;
+  /** What has been added to the volume through this mount, less what has been removed. */
+  readonly added: Amount;
   /** The mounted directory is gone from the server. */
   readonly stale: boolean;
   /** Of the file system that it is on, when last asked. */
@@ -49,6 +62,7 @@ export class FileSystem {
   readonly xattrs: ExtendedAttributes;
   readonly opens: Opens;
   readonly locks: Locks;
+  readonly meter: Meter;
   private readonly pages: PageCache;
   private readonly context: Context;
   private sweeper: Timer;
@@ -56,21 +70,22 @@ export class FileSystem {
   constructor(
     { clock, random, log }: Pick<Environment, 'clock' | 'random' | 'log'>,
     budget: WriteBudget,
-    { client, share, path }: { client: NfsClient; share: Share; path: readonly Bytes[] },
+    { client, share, path, journal }: { client: NfsClient; share: Share; path: readonly Bytes[]; journal: Journal },
     wanted: FileSystemSettings,
   ) {
     const readBytes = Math.min(wanted.readBytes, share.maxReadBytes);
     const writeBytes = Math.min(wanted.writeBytes, share.maxWriteBytes);
     const settings = { ...wanted, readBytes, writeBytes };
-    const state = (this.state = new MountState(share));
+    const state = (this.state = new MountState(share, journal));
     const allowance = new Allowance(budget, () => {
       for (const inode of state.dirty) void inode.log?.flush();
     });
     const traffic = { bytesRead: 0, bytesWritten: 0, bytesLost: 0, progress: 0 };
-    const context = (this.context = { client, share, settings, state, allowance, traffic, clock, random, log });
+    const meter = (this.meter = new Meter(journal));
+    const context = (this.context = { client, share, settings, state, allowance, meter, traffic, clock, random, log });
     this.share = share;
     this.attributes = new AttributeCache(context);
-    this.attributes.observe(state.root, share.attributes, this.attributes.stamp());
+    if (!state.root.unknown) this.attributes.observe(state.root, share.attributes, this.attributes.stamp());
     this.root = new Root(context, this.attributes, path);
     this.access = new AccessCache(context, this.attributes);
     this.names = new NameCache(context, this.attributes, this.access);
@@ -84,9 +99,14 @@ export class FileSystem {
     this.sweeper = this.sweepLater();
   }
 
+  /** Takes up what an earlier process left in the journal, with the files that it had open on the server. */
+  restore(remotes: readonly RemoteFile[]): void {
+    restore(this.context, { attributes: this.attributes, opens: this.opens, pages: this.pages }, remotes);
+  }
+
   /** Only the server can say what time a write has, so with `exactTimes` unsent writes go first. */
   async getattr(caller: Caller, inode: Inode, exactTimes: boolean): Promise<Stat> {
-    if (exactTimes && inode.log) await abortable(inode.log.flush(), caller.signal);
+    if (exactTimes) await inode.writeBack(caller);
     await this.attributes.revalidate(caller, inode);
     return this.attributes.stat(inode);
   }
@@ -95,8 +115,11 @@ export class FileSystem {
     return this.attributes.guard(inode, this.context.client.readlink(caller, inode.handle));
   }
 
-  usage(caller: Caller, inode: Inode): Promise<Usage> {
-    return inode === this.state.root ? this.root.measure(caller) : this.context.client.usage(caller, inode.handle);
+  async usage(caller: Caller, inode: Inode): Promise<Usage> {
+    const { client, state } = this.context;
+    return this.meter.shown(
+      await (inode === state.root ? this.root.measure(caller) : client.usage(caller, inode.handle)),
+    );
   }
 
   get silentMs(): number {
@@ -107,9 +130,15 @@ export class FileSystem {
     this.context.settings = { ...this.context.settings, revalidateLimitMs };
   }
 
-  async openDirectory(caller: Caller, directory: Inode): Promise<number> {
+  async openDirectory(caller: Opener, directory: Inode): Promise<void> {
     await this.access.check(caller, directory, MAY_READ);
-    return this.state.listings.add(new Listing(this.pages, caller.identity, directory));
+    const listing = new Listing(this.pages, this.state, caller.id, caller.identity, directory);
+    this.state.listings.set(caller.id, listing);
+    listing.save();
+  }
+
+  async writeBack(): Promise<void> {
+    await Promise.all([...this.state.dirty].map((inode) => inode.writeBack({})));
   }
 
   status(): FileSystemStatus {
@@ -123,6 +152,7 @@ export class FileSystem {
       bytesBuffered,
       openFiles: files.size,
       inodes: inodeCount,
+      added: this.meter.own,
       stale: this.root.stale,
       space: this.root.space,
     };

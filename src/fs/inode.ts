@@ -1,6 +1,10 @@
+import { abortable, type Waiter } from '../base/wait.js';
 import type { Attributes, Bytes, Handle } from '../nfs/client.js';
 import type { Identity } from '../rpc/credentials.js';
 import type { WriteLog } from './write-log.js';
+
+/** Equal to no change attribute of a server. */
+export const UNKNOWN_CHANGE = -1n;
 
 /** The MAY_ bits that the server has granted someone. Unless `complete`, nothing is known of the others. */
 export interface Permissions {
@@ -10,6 +14,8 @@ export interface Permissions {
 
 /** Writes that were accepted and then lost. Each open file reports it, as with errseq in Linux. */
 export interface WriteFailure {
+  /** Rises with each failure of the file. */
+  readonly id: number;
   readonly error: unknown;
   /** Once someone has been told, files opened later are not. */
   reported: boolean;
@@ -26,6 +32,8 @@ export interface HiddenName {
 export class Inode {
   /** Held by the kernel, by open files and by hidden names. */
   references = 0;
+  /** The kernel's part of that. */
+  handedOut = 0;
 
   /** The change attribute. A directory's may be ahead of `attributes`, which are then `partial`. */
   change: bigint;
@@ -80,6 +88,16 @@ export class Inode {
   /** With the writes that the server does not have yet. */
   get size(): number {
     return Math.max(this.attributes.size, this.log?.end ?? 0);
+  }
+
+  /** It was taken over from an earlier process, and the server has not been asked about it since. */
+  get unknown(): boolean {
+    return this.attributes.change === UNKNOWN_CHANGE;
+  }
+
+  /** Lets the writes that were accepted so far reach the server. */
+  async writeBack(waiter: Waiter): Promise<void> {
+    if (this.log) await abortable(this.log.flush(), waiter.signal);
   }
 
   /** Makes `work` part of what is pending under `kind` until it has ended, well or not. */

@@ -3,6 +3,7 @@ import { abortable } from '../base/wait.js';
 import { type Bytes, type Caller, type Cursor, LISTING_START } from '../nfs/client.js';
 import type { Inode } from './inode.js';
 import type { ListedEntry, Page, PageCache } from './pages.js';
+import type { MountState } from './state.js';
 
 /** NFS keeps cookies 1 and 2 free, so they serve as the positions after `.` and `..`. */
 const AFTER_DOTS = 2n;
@@ -20,13 +21,24 @@ export class Listing {
   private passed: Set<Bytes> | undefined;
   private restarted = false;
   private readonly pageStarts = new Set<bigint>();
+  private verifier: Buffer;
 
   constructor(
     private readonly pages: PageCache,
+    private readonly state: MountState,
+    private readonly id: number,
     /** Whoever opened it: a descriptor keeps working for a process that has since dropped privileges. */
     readonly identity: Caller['identity'],
     private readonly directory: Inode,
-  ) {}
+    savedVerifier?: string,
+  ) {
+    this.verifier = savedVerifier === undefined ? LISTING_START.verifier : Buffer.from(savedVerifier, 'hex');
+  }
+
+  save(): void {
+    const { identity, directory, verifier } = this;
+    this.state.saveListing(this.id, { node: directory.id, identity, verifier: verifier.toString('hex') });
+  }
 
   /** At most `limit` entries from `position` on. None means the end. */
   async read(caller: Caller, position: bigint, limit: number): Promise<readonly ListedEntry[]> {
@@ -37,7 +49,7 @@ export class Listing {
       this.passed = start === AFTER_DOTS ? new Set() : undefined;
       this.restarted = false;
       this.pageStarts.clear();
-      const verifier = this.page?.verifier ?? LISTING_START.verifier;
+      const { verifier } = this;
       await this.load(caller, start, start === AFTER_DOTS ? LISTING_START : { cookie: start, verifier }, undefined);
       index = 0;
     } else if (index === this.entries.length && this.page?.following) {
@@ -76,6 +88,10 @@ export class Listing {
       const entries = this.restarted ? page.entries.filter(({ name }) => !this.passed?.has(name)) : page.entries;
       if (entries.length > 0 || !page.following) {
         this.page = page;
+        if (!page.verifier.equals(this.verifier)) {
+          this.verifier = page.verifier;
+          this.save();
+        }
         this.entries = entries;
         this.indexes = new Map([[position, 0], ...entries.map(({ next }, index) => [next, index + 1] as const)]);
         return;

@@ -17,25 +17,21 @@ export interface LockOwner {
 
 export class Locks {
   private readonly unlocked = new Condition();
-  /** Mounts share a client, and the kernel's owner ids are unique only within a mount. */
-  private readonly prefix: string;
 
   constructor(
     private readonly context: Context,
     private readonly attributes: AttributeCache,
-  ) {
-    this.prefix = context.random(8).toString('hex');
-  }
+  ) {}
 
   /** Fails with EAGAIN if the lock is taken and the caller does not `block`. */
   async lock(waiter: Waiter, file: OpenFile, owner: LockOwner, lock: Lock, block: boolean): Promise<void> {
     const { inode, remote } = file;
     const name = this.nameOf(owner);
-    file.locked = true;
+    this.context.state.markLocked(file);
     for (let attempt = 0; ; attempt++) {
       // A close that has already returned may still be giving up its locks.
       if (inode.settling) await abortable(inode.settling, waiter.signal);
-      if (inode.log) await abortable(inode.log.flush(), waiter.signal);
+      await inode.writeBack(waiter);
       if (await remote.lock(waiter, name, lock)) break;
       // flock(2) gives up the old lock when it converts one, or two who upgrade would wait for each other.
       if (owner.kind === 'flock') await this.unlock(file, owner, lock);
@@ -61,7 +57,8 @@ export class Locks {
     return remote.testLock(waiter, this.nameOf(owner), lock);
   }
 
+  /** Mounts share a client, and the kernel's owner ids are unique only within a mount. */
   private nameOf({ kind, id }: LockOwner): string {
-    return `${this.prefix} ${kind} ${id.toString(16)}`;
+    return `${this.context.state.journal.name} ${kind} ${id.toString(16)}`;
   }
 }

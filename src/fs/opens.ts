@@ -21,6 +21,12 @@ export interface OpenFlags {
   readonly execute: boolean;
 }
 
+/** Who opens a file, and the number that it is to have. */
+export interface Opener extends Caller {
+  readonly id: number;
+  readonly process: number;
+}
+
 export interface Opening {
   readonly id: number;
   readonly inode: Inode;
@@ -43,14 +49,15 @@ export class Opens {
    * With `mayRetry`, a file that another client has changed gives ESTALE, for the caller to look it up again. Its
    * name may by now lead to another file, and the size that came with the name is wrong.
    */
-  async open(caller: Caller, inode: Inode, flags: OpenFlags, mayRetry: boolean): Promise<Opening> {
+  async open(caller: Opener, inode: Inode, flags: OpenFlags, mayRetry: boolean): Promise<Opening> {
     const { client, state } = this.context;
+    if (state.files.has(caller.id)) return this.again(caller);
     while (inode.settling) await abortable(inode.settling, caller.signal);
     inode.opens++;
     state.retain(inode);
     let remote: RemoteFile | undefined;
     try {
-      const { change, log } = inode;
+      const { change, log, unknown } = inode;
       const began = this.attributes.stamp();
       const { file, attributes, allowed } = await this.attributes.guard(
         inode,
@@ -59,7 +66,7 @@ export class Opens {
       remote = file;
       this.attributes.observe(inode, attributes, began);
       // A server may open a file that has no name left, and lose a name within one tick of its change attribute.
-      const changed = (!log && attributes.change !== change) || attributes.links === 0;
+      const changed = (!log && !unknown && attributes.change !== change) || attributes.links === 0;
       if (changed && mayRetry && this.context.settings.closeToOpen) {
         throw new MooringError('ESTALE', 'the file has changed since it was looked up');
       }
@@ -69,7 +76,7 @@ export class Opens {
       if (flags.truncate) await this.changes.setattr(caller, inode, { size: 0, mtime: 'now' }, through);
       const keepPages = inode.pagesChange === attributes.change;
       if (!keepPages) inode.pagesChange = undefined;
-      return { id: this.register(inode, file, flags), inode, keepPages };
+      return { id: this.register(caller, inode, file, flags), inode, keepPages };
     } catch (error) {
       void this.finish(inode, remote);
       throw error;
@@ -77,9 +84,10 @@ export class Opens {
   }
 
   /** The name was missing when the caller looked, but another client may have been quicker. */
-  async create(caller: Caller, place: Place, flags: OpenFlags, permissions: number): Promise<Opening> {
+  async create(caller: Opener, place: Place, flags: OpenFlags, permissions: number): Promise<Opening> {
     const { client, state } = this.context;
     const { directory, name } = place;
+    if (state.files.has(caller.id)) return this.again(caller);
     for (let races = 0; races < MAX_CREATE_RACES; races++) {
       const creating = this.entries.add(caller, place, () =>
         client.create(caller, directory.handle, name, flags.mode, permissions),
@@ -89,7 +97,7 @@ export class Opens {
         const { inode, made } = created;
         inode.opens++;
         state.retain(inode);
-        return { id: this.register(inode, made.file, flags), inode, keepPages: false };
+        return { id: this.register(caller, inode, made.file, flags), inode, keepPages: false };
       }
       const existing = await this.names.ask(caller, directory, name);
       if (existing && existing.attributes.type !== 'file') break;
@@ -118,15 +126,32 @@ export class Opens {
     await Promise.all(this.closing);
   }
 
-  private register(inode: Inode, remote: RemoteFile, { mode }: OpenFlags): number {
-    const old = inode.failure?.reported ? inode.failure : undefined;
-    return this.context.state.files.add({
-      inode,
-      remote,
-      writable: mode !== 'read',
-      locked: false,
-      told: { write: old, sync: old },
+  /** Finishes a close that an earlier process began, or the removal of a hidden name that was to follow one. */
+  resumeClose(inode: Inode | undefined, remote: RemoteFile | undefined): void {
+    if (!inode) {
+      void remote?.close().catch(() => undefined);
+      return;
+    }
+    inode.opens++;
+    this.context.state.retain(inode);
+    void this.finish(inode, remote, true);
+  }
+
+  /** An earlier process opened the file, and did not live to say so. */
+  private async again(caller: Opener): Promise<Opening> {
+    const { id, inode } = this.context.state.files.get(caller.id);
+    await this.attributes.refresh(caller, inode).catch((error: unknown) => {
+      void this.close(id);
+      throw error;
     });
+    return { id, inode, keepPages: false };
+  }
+
+  private register({ id, process }: Opener, inode: Inode, remote: RemoteFile, { mode }: OpenFlags): number {
+    const old = inode.failure?.reported ? inode.failure : undefined;
+    const told = { write: old, sync: old };
+    this.context.state.addFile({ id, process, inode, remote, writable: mode !== 'read', locked: false, told });
+    return id;
   }
 
   private finish(inode: Inode, remote: RemoteFile | undefined, flush = false): Promise<void> {

@@ -2,10 +2,12 @@
 import type { Timer } from '../base/clock.js';
 import { errnoOf, messageOf } from '../base/error.js';
 import { backoffMs, type Deferred, deferred, sleep } from '../base/wait.js';
+import type { Address } from '../journal/journal.js';
 import { type Attributes, type RemoteFile, textOf, type WriteVerifier } from '../nfs/client.js';
 import type { AttributeCache, Stamp } from './attributes.js';
 import type { Context } from './context.js';
-import type { Inode } from './inode.js';
+import { type Inode, UNKNOWN_CHANGE } from './inode.js';
+import type { SavedWrite } from './saved.js';
 
 /** sync(2) never reaches a FUSE daemon, so data must not sit here for long. */
 const WRITE_BACK_AFTER_MS = 1000;
@@ -27,10 +29,14 @@ export interface Extent {
 interface Chunk {
   readonly offset: number;
   readonly file: RemoteFile;
-  /** The start of `room`. Empty once the chunk is lost. */
+  /** The writes that it is made of, as they lie in the journal. */
+  readonly parcels: Address[];
+  /** The one parcel itself, or the start of `room`. Empty once the chunk is lost. */
   data: Buffer;
-  /** Missing once the chunk has been sent, after which it must not change. */
-  room: Buffer | undefined;
+  /** Where several writes are merged. */
+  room?: Buffer;
+  /** It has been sent, after which it must not change. */
+  sealed: boolean;
   cost: number;
   /** The server has answered for it, one way or the other. */
   answered: boolean;
@@ -70,12 +76,17 @@ export class WriteLog {
 
   /** Copies `data`, whose cost the caller has taken from the allowance. */
   append(file: RemoteFile, offset: number, data: Buffer): void {
+    const label: SavedWrite = [this.inode.id, file.key, offset];
+    this.adopt(file, offset, this.context.state.journal.putParcel(label, data));
+  }
+
+  /** Takes charge of a write that is in the journal. */
+  adopt(file: RemoteFile, offset: number, parcel: Address): void {
+    const data = this.context.state.journal.parcel(parcel);
     const last = this.chunks.at(-1);
-    if (last?.file !== file || !this.merge(last, offset, data)) {
-      const room = Buffer.allocUnsafeSlow(data.length);
-      data.copy(room);
-      this.chunks.push({ offset, file, data: room, room, cost: costOf(data), answered: false });
-    }
+    if (last?.file === file && this.merge(last, offset, data)) last.parcels.push(parcel);
+    else
+      this.chunks.push({ offset, file, parcels: [parcel], data, sealed: false, cost: costOf(data), answered: false });
     this.end = Math.max(this.end, offset + data.length);
     this.timer ??= this.context.clock.after(WRITE_BACK_AFTER_MS, () => {
       this.timer = undefined;
@@ -84,9 +95,17 @@ export class WriteLog {
     this.advance();
   }
 
-  /** What a read must lay over the server's data, oldest first. */
+  /** What a read must lay over the server's data, oldest first. These are copies, since parcels do not last. */
   within(offset: number, length: number): Extent[] {
-    return this.chunks.filter((chunk) => overlap(chunk, offset, length)).map(({ offset, data }) => ({ offset, data }));
+    return this.chunks
+      .filter((chunk) => overlap(chunk, offset, length))
+      .map((chunk) => {
+        const from = Math.max(offset - chunk.offset, 0);
+        return {
+          offset: chunk.offset + from,
+          data: Buffer.from(chunk.data.subarray(from, offset + length - chunk.offset)),
+        };
+      });
   }
 
   /** Resolves when all that was appended so far is stored or lost. A loss is recorded in the inode. */
@@ -110,8 +129,8 @@ export class WriteLog {
     const at = offset - chunk.offset;
     const length = Math.max(chunk.data.length, at + data.length);
     const { writeBytes } = this.context.settings;
-    if (!chunk.room || at < 0 || at > chunk.data.length || length > writeBytes) return false;
-    if (length > chunk.room.length) {
+    if (chunk.sealed || at < 0 || at > chunk.data.length || length > writeBytes) return false;
+    if (!chunk.room || length > chunk.room.length) {
       chunk.room = Buffer.allocUnsafeSlow(Math.min(length * 2, writeBytes));
       chunk.data.copy(chunk.room);
     }
@@ -129,7 +148,8 @@ export class WriteLog {
   }
 
   private maySend(chunk: Chunk): boolean {
-    const growing = chunk === this.chunks.at(-1) && chunk.room && chunk.data.length < this.context.settings.writeBytes;
+    const growing =
+      chunk === this.chunks.at(-1) && !chunk.sealed && chunk.data.length < this.context.settings.writeBytes;
     if (growing && this.flushes.at(-1)?.count !== this.chunks.length) return false;
     if (this.inFlight.size >= MAX_WRITES_IN_FLIGHT) return false;
     // The server may run calls in any order.
@@ -145,7 +165,8 @@ export class WriteLog {
     // One call instead of two for a small file.
     const stable = this.chunks.length === 1 && this.flushes.length > 0;
     this.inFlight.add(chunk);
-    chunk.room = chunk.verifier = undefined;
+    chunk.sealed = true;
+    chunk.verifier = undefined;
     // A lost chunk has nothing to wait for, and must not re-enter the loop that is sending it.
     await Promise.resolve();
     try {
@@ -195,6 +216,7 @@ export class WriteLog {
     const size = Math.max(this.inode.attributes.size, endOf(chunks));
     this.attributes.changed(this.inode, after?.attributes, after?.began ?? this.attributes.stamp(), size);
     this.restarts = 0;
+    if (chunks.length === this.chunks.length) this.context.meter.settled(this.inode, after?.attributes?.usedBytes);
     this.drop(chunks.length);
   }
 
@@ -217,13 +239,17 @@ export class WriteLog {
       this.context.log.error(details, `writes were lost: ${messageOf(error)}`);
     }
     this.context.traffic.bytesLost += bytes;
-    inode.failure = { error, reported: false };
-    inode.pagesChange = undefined;
+    inode.failure = { id: (inode.failure?.id ?? 0) + 1, error, reported: false };
+    inode.pagesChange = UNKNOWN_CHANGE;
+    this.context.state.save(inode);
     this.attributes.expire(inode);
   }
 
   private drop(count: number): void {
-    const cost = this.chunks.splice(0, count).reduce((sum, chunk) => sum + chunk.cost, 0);
+    const dropped = this.chunks.splice(0, count);
+    const cost = dropped.reduce((sum, chunk) => sum + chunk.cost, 0);
+    // Oldest first: if we die half-way, an old write must not be sent again without the newer ones.
+    for (const { parcels } of dropped) for (const parcel of parcels) this.context.state.journal.eraseParcel(parcel);
     this.sent = Math.max(this.sent - count, 0);
     this.answered = this.answeredCost = 0;
     this.end = endOf(this.chunks);

@@ -42,10 +42,7 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
   const { state, opens, data, locks } = fs;
   const fileIn = (body: Buffer): OpenFile => state.files.get(numberAt(body, 0));
 
-  const openers = new WeakMap<OpenFile, number>();
-
   function opened(request: Request, { id, keepPages }: Opening): Buffer {
-    openers.set(state.files.get(id), request.process);
     const { undo } = request;
     request.undo = (): void => {
       undo?.();
@@ -98,7 +95,7 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
       const mapped = (body.readUInt32LE(20) & WRITE_CACHE) !== 0;
       const mode = { append: (flags & O_APPEND) !== 0, through: (flags & O_DIRECT) !== 0, mapped };
       // The kernel names no process for these, but one cannot exit until its mapped pages are written.
-      if (mapped) Object.assign(request, { background: true, thread: openers.get(fileIn(body)) ?? 0 });
+      if (mapped) Object.assign(request, { background: true, thread: fileIn(body).process });
       const bytes = body.subarray(WRITE_IN_BYTES, WRITE_IN_BYTES + count);
       await data.write(request, fileIn(body), numberAt(body, 8), bytes, mode);
       return [numberOut(count)];
@@ -139,7 +136,8 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
 
     // Nobody waits for this reply, and until it comes the request holds one of the few places for read-ahead.
     RELEASE(_, body) {
-      void opens.close(numberAt(body, 0));
+      // It may have come before.
+      if (state.files.has(numberAt(body, 0))) void opens.close(numberAt(body, 0));
       return [];
     },
 

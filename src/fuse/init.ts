@@ -1,6 +1,13 @@
 /** The kernel's first request, which settles how it will treat the mount. */
 import { MooringError } from '../base/error.js';
-import { INIT, LEAST_MINOR_VERSION, MAJOR_VERSION, MAX_DATA_BYTES, MINOR_VERSION } from './protocol.js';
+import {
+  INIT,
+  INIT_HAS_RESEND,
+  LEAST_MINOR_VERSION,
+  MAJOR_VERSION,
+  MAX_DATA_BYTES,
+  MINOR_VERSION,
+} from './protocol.js';
 
 const PAGE_BYTES = 4096;
 const MAX_BACKGROUND_REQUESTS = 64;
@@ -28,6 +35,10 @@ const ALWAYS =
   INIT.MAX_PAGES |
   INIT.CACHE_SYMLINKS |
   INIT.HANDLE_KILLPRIV_V2;
+
+export function offersResend(body: Buffer): boolean {
+  return (body.readUInt32LE(12) & INIT.EXT) !== 0 && (body.readUInt32LE(16) & INIT_HAS_RESEND) !== 0;
+}
 
 export function initOut(body: Buffer, { localLocks }: FuseSettings): Buffer {
   const [major, minor, offered] = [body.readUInt32LE(0), body.readUInt32LE(4), body.readUInt32LE(12)];

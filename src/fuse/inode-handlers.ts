@@ -75,7 +75,8 @@ export function inodeHandlers(fs: FileSystem, forPods: boolean): Handlers {
 
     async STATFS(request) {
       // umount(8) asks this.
-      request.fallback = (): Reply | undefined => fs.root.usage && [statfsOut(fs.root.usage, fs.share.maxNameBytes)];
+      request.fallback = (): Reply | undefined =>
+        fs.root.usage && [statfsOut(fs.meter.shown(fs.root.usage), fs.share.maxNameBytes)];
       return [statfsOut(await fs.usage(request, state.inode(request.nodeId)), fs.share.maxNameBytes)];
     },
   };

@@ -21,9 +21,9 @@ export class Kernel {
   /** Each entry that the kernel is given is a reference, until it sends FORGET. */
   entry(request: Request, inode: Inode): Buffer {
     const { state, attributes } = this.fs;
-    state.retain(inode);
+    state.handOut(inode);
     request.undo = (): void => {
-      state.release(inode);
+      state.forget(inode.id, 1);
     };
     return entryOut(inode.id, attributes.stat(inode));
   }
@@ -59,6 +59,6 @@ export class Kernel {
     if (!last?.some(({ length }) => length > 0) || inode.size < size || size <= inode.leastSize) return;
     await this.device.notify(NOTIFY_STORE, [storeOut(inode.id, size - 1, 1), ...last]);
     await drop();
-    inode.leastSize = Math.min(Math.max(inode.leastSize, size), inode.size);
+    this.fs.state.setLeastSize(inode, Math.min(Math.max(inode.leastSize, size), inode.size));
   }
 }

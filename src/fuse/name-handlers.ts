@@ -39,6 +39,7 @@ export function nameHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
         ? retries.lookup(request, directory, name)
         : fs.names.lookup(request, directory, name, (cached) => wouldCollide(thread, cached)));
       if (!inode) throw MISSING;
+      if (inode.unknown) await fs.attributes.refresh(request, inode);
       const needed = isOpenedByKernel(inode) && (await neededToOpen(thread, inode));
       if (needed) await fs.access.check(request, inode, needed);
       return [kernel.entry(request, inode)];
@@ -65,6 +66,7 @@ export function nameHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
     async LINK(request, body) {
       const inode = state.inode(numberAt(body, 0));
       await entries.link(request, inode, place(request, body, 8));
+      if (inode.unknown) await fs.attributes.refresh(request, inode);
       return [kernel.entry(request, inode)];
     },
 
@@ -86,7 +88,8 @@ export function nameHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
     },
 
     async OPENDIR(request) {
-      const id = await fs.openDirectory(request, state.inode(request.nodeId));
+      const { id } = request;
+      await fs.openDirectory(request, state.inode(request.nodeId));
       request.undo = (): void => {
         state.listings.take(id);
       };

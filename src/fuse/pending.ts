@@ -3,7 +3,7 @@
  * we look after those whose process is dying. Programs expect no EINTR from file I/O, so other signals change nothing.
  */
 import type { Clock, Timer } from '../base/clock.js';
-import { threadStatus } from '../linux/threads.js';
+import { type ThreadStatus, threadStatus } from '../linux/threads.js';
 import { OPCODES } from './protocol.js';
 import type { Reply, Request } from './request.js';
 
@@ -11,6 +11,11 @@ const WATCH_EVERY_MS = 200;
 const FALLBACK_AFTER_MS = 2000;
 /** For a caller that cannot be killed because it is exiting already, or whose signals we cannot see. */
 const PATIENCE_MS = 20_000;
+
+/** Whether a thread is being kept from ending by a request that has waited for this long. */
+export function isDying({ doomed, exiting }: ThreadStatus, opcode: number, stalledMs: number): boolean {
+  return doomed || (exiting && opcode === OPCODES.FLUSH && stalledMs >= PATIENCE_MS);
+}
 
 export class PendingRequests {
   private readonly requests = new Map<bigint, Request>();
@@ -70,7 +75,7 @@ export class PendingRequests {
     const reply = stalledMs >= FALLBACK_AFTER_MS ? request.fallback?.() : undefined;
     const status = reply ? undefined : threadStatus(thread);
     const forsaken = status
-      ? status.doomed || (status.exiting && (background || (opcode === OPCODES.FLUSH && stalledMs >= PATIENCE_MS)))
+      ? isDying(status, opcode, stalledMs) || (status.exiting && background)
       : interruptedAt !== undefined && now - interruptedAt >= PATIENCE_MS;
     if (!reply && !forsaken) return;
     request.abort();

@@ -63,7 +63,10 @@ export const INIT = {
   MAX_PAGES: 1 << 22,
   CACHE_SYMLINKS: 1 << 23,
   HANDLE_KILLPRIV_V2: 1 << 28,
+  EXT: 1 << 30,
 } as const;
+/** In the second word of flags. Linux 6.9 has it. */
+export const INIT_HAS_RESEND = 1 << 7;
 
 export const FATTR = {
   MODE: 1 << 0,
@@ -83,9 +86,21 @@ export const WRITE_CACHE = 1;
 export const LK_FLOCK = 1;
 export const NOTIFY_INVAL_INODE = 2;
 export const NOTIFY_STORE = 4;
+export const NOTIFY_RESEND = 7;
 /** The kernel's own flag among those of an open, set for execve. */
 export const FMODE_EXEC = 0x20;
 
 export const F_RDLCK = 0;
 export const F_WRLCK = 1;
 export const F_UNLCK = 2;
+
+const UNANSWERED: readonly number[] = [OPCODES.FORGET, OPCODES.BATCH_FORGET, OPCODES.INTERRUPT];
+
+export function expectsReply(message: Buffer): boolean {
+  return !UNANSWERED.includes(message.readUInt32LE(4));
+}
+
+/** A request's number, without the top bit that marks it as sent again. */
+export function uniqueIn(message: Buffer): number {
+  return message.readUInt32LE(8) + (message.readUInt32LE(12) & 0x7fffffff) * 2 ** 32;
+}

@@ -1,13 +1,16 @@
 import { MooringError } from '../base/error.js';
+import type { Memo, Memos } from '../journal/memos.js';
 import type { Bytes, Caller } from '../nfs/client.js';
 import type { Identity } from '../rpc/credentials.js';
 import type { Identities, Who } from './identities.js';
-import { IN_HEADER_BYTES, type Operation } from './protocol.js';
+import { IN_HEADER_BYTES, type Operation, uniqueIn } from './protocol.js';
 
 /** One request from the kernel, and the caller behind it. */
 export class Request implements Caller {
   readonly opcode: number;
   readonly unique: bigint;
+  /** The same when it comes again after a crash, unlike `unique`. */
+  readonly id: number;
   readonly nodeId: number;
   /** 0 if the caller is outside our pid namespace, or is the kernel. */
   thread: number;
@@ -22,15 +25,18 @@ export class Request implements Caller {
   private readonly uid: number;
   private readonly gid: number;
   private known: Who | undefined;
+  private notes: Memo | undefined;
   private controller: AbortController | undefined;
 
   constructor(
     message: Buffer,
     readonly arrivedAt: number,
     private readonly identities: Identities,
+    private readonly memos: Memos,
   ) {
     this.opcode = message.readUInt32LE(4);
     this.unique = message.readBigUInt64LE(8);
+    this.id = uniqueIn(message);
     this.nodeId = numberAt(message, 16);
     this.uid = message.readUInt32LE(24);
     this.gid = message.readUInt32LE(28);
@@ -47,6 +53,15 @@ export class Request implements Caller {
 
   private get who(): Who {
     return (this.known ??= this.identities.of(this.thread, this.uid, this.gid));
+  }
+
+  get memo(): Memo {
+    return (this.notes ??= this.memos.of(this.id));
+  }
+
+  /** Its handler has ended, and it has been answered. */
+  finish(): void {
+    this.notes?.erase();
   }
 
   get signal(): AbortSignal {

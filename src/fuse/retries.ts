@@ -24,17 +24,23 @@ interface Retry {
 
 export class Retries {
   private readonly threads = new Map<number, Retry>();
+  private doubtUntil = 0;
 
   constructor(
     private readonly clock: Clock,
     private readonly fs: FileSystem,
   ) {}
 
+  /** After a restart, any thread may be on its second walk. */
+  doubtAll(): void {
+    this.doubtUntil = this.clock.now() + FORGET_AFTER_MS;
+  }
+
   /** Ask at the start of a request. The answer holds until that request is answered. */
   isRetrying(thread: number): boolean {
     const retry = this.threads.get(thread);
     retry?.timer?.cancel();
-    return retry !== undefined;
+    return retry !== undefined || this.clock.now() < this.doubtUntil;
   }
 
   /** Asks the server, and keeps a file that it finds from being dropped by this node before it is opened. */

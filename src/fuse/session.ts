@@ -1,22 +1,23 @@
 import { constants } from 'node:os';
 import type { Clock } from '../base/clock.js';
 import { type Errno, errnoOf, messageOf, MooringError } from '../base/error.js';
-import { deferred } from '../base/wait.js';
+import { deferred, sleep } from '../base/wait.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { ROOT_ID } from '../fs/state.js';
 import { isNetworkGone } from '../rpc/policy.js';
 import type { Logger } from '../telemetry/log.js';
-import type { Device } from './device.js';
+import type { Device, Listener } from './device.js';
 import { fileHandlers } from './file-handlers.js';
 import { Identities } from './identities.js';
-import { type FuseSettings, initOut } from './init.js';
+import { type FuseSettings, initOut, offersResend } from './init.js';
 import { inodeHandlers } from './inode-handlers.js';
 import { Kernel } from './kernel.js';
 import { nameHandlers } from './name-handlers.js';
 import { PendingRequests } from './pending.js';
 import { OPCODES, type Operation } from './protocol.js';
-import { bodyOf, type Handlers, numberAt, type Reply, Request } from './request.js';
+import { bodyOf, type Handler, type Handlers, numberAt, type Reply, Request } from './request.js';
 import { Retries } from './retries.js';
+import { type Casualty, onTrial } from './suspects.js';
 import { xattrHandlers } from './xattr-handlers.js';
 
 const OPERATIONS = new Map(Object.entries(OPCODES).map(([name, opcode]) => [opcode as number, name as Operation]));
@@ -34,12 +35,13 @@ const NOT_FOR_FILES: readonly Errno[] = [
 
 /** Serves one file system to the kernel. */
 export class FuseSession {
-  private readonly greeting = deferred();
+  private readonly greeting = deferred<boolean>();
   private readonly ending = deferred();
   private readonly handlers: Handlers;
   private readonly identities: Identities;
   private stopping = false;
   private quietUntil = 0;
+  private casualty: Casualty = 'process';
   private readonly retries: Retries;
   private readonly pending: PendingRequests;
 
@@ -72,18 +74,34 @@ export class FuseSession {
     return this.pending.size;
   }
 
-  /** Resolves when the kernel and we have agreed on the protocol. */
-  start(): Promise<void> {
-    this.device.listen({ request: this.receive.bind(this), ended: () => void this.stop() });
-    return this.greeting.promise;
+  /** Resolves when the kernel and we have agreed on the protocol, with whether it is to send requests again. */
+  async start(mayResend: boolean): Promise<boolean> {
+    this.device.listen(this.listener());
+    return (this.device.resends = (await this.greeting.promise) && mayResend);
   }
 
-  /** Fails every request from now on. Once it resolves, the descriptor is no longer used. */
-  async stop(): Promise<void> {
+  /** In place of `start`, for a mount that an earlier process served. */
+  resume(resends: boolean, after: Casualty): Promise<void> {
+    this.casualty = after;
+    this.greeting.resolve(resends);
+    this.device.resends = resends;
+    this.retries.doubtAll();
+    return this.device.resume(this.listener());
+  }
+
+  /** Takes no more requests, and gives those in hand a moment. The next process serves the rest. */
+  async handOver(patienceMs: number): Promise<void> {
+    const { clock } = this.env;
+    await this.device.pause();
+    for (const end = clock.now() + patienceMs; this.pending.size > 0 && clock.now() < end;) await sleep(clock, 2);
+  }
+
+  /** Fails every request from now on. */
+  stop(): void {
     this.stopping = true;
     for (const request of this.pending.abortAll()) this.answer(request, 'ENOTCONN', []);
+    this.greeting.promise.catch(() => undefined);
     this.greeting.reject(new MooringError('ENODEV', 'the mount ended before it began'));
-    await this.device.close();
     this.ending.resolve();
   }
 
@@ -92,8 +110,35 @@ export class FuseSession {
     this.device.stop();
   }
 
-  private receive(message: Buffer): void {
-    const request = new Request(message, this.env.clock.now(), this.identities);
+  private listener(): Listener {
+    return {
+      request: this.receive.bind(this),
+      accepted: this.carryOut.bind(this),
+      caughtUp: () => {
+        this.fs.state.journal.memos.sweep();
+      },
+      ended: this.stop.bind(this),
+    };
+  }
+
+  private requestIn(message: Buffer): Request {
+    return new Request(message, this.env.clock.now(), this.identities, this.fs.state.journal.memos);
+  }
+
+  private async carryOut(message: Buffer): Promise<void> {
+    const request = this.requestIn(message);
+    // So that it waits for nothing.
+    request.abort();
+    try {
+      await this.handlers.WRITE?.(request, bodyOf(message));
+    } catch (error) {
+      this.env.log.error({ nodeId: request.nodeId }, `a write to a mapped file was lost: ${messageOf(error)}`);
+    }
+  }
+
+  private receive(message: Buffer, again: boolean): void {
+    const request = this.requestIn(message);
+    const { state } = this.fs;
     const body = bodyOf(message);
     switch (request.opcode) {
       case OPCODES.INIT:
@@ -103,31 +148,26 @@ export class FuseSession {
         this.pending.interrupt(body.readBigUInt64LE(0));
         break;
       case OPCODES.FORGET:
-        this.forget(request.nodeId, numberAt(body, 0));
+        state.forget(request.nodeId, numberAt(body, 0));
         break;
       case OPCODES.BATCH_FORGET:
-        for (let at = 8; at < body.length; at += 16) this.forget(numberAt(body, at), numberAt(body, at + 8));
+        for (let at = 8; at < body.length; at += 16) state.forget(numberAt(body, at), numberAt(body, at + 8));
         break;
       default:
-        void this.serve(request, body);
+        void this.serve(request, body, again);
     }
   }
 
   private greet({ unique }: Request, body: Buffer): void {
     try {
       this.device.send(unique, 0, [initOut(body, this.settings)]);
-      this.greeting.resolve();
+      this.greeting.resolve(offersResend(body));
     } catch (error) {
       this.greeting.reject(error);
     }
   }
 
-  private forget(nodeId: number, count: number): void {
-    const { state } = this.fs;
-    state.release(state.inode(nodeId), count);
-  }
-
-  private async serve(request: Request, body: Buffer): Promise<void> {
+  private async serve(request: Request, body: Buffer, again: boolean): Promise<void> {
     const operation = OPERATIONS.get(request.opcode);
     const handler = operation && this.handlers[operation];
     this.pending.add(request);
@@ -135,11 +175,20 @@ export class FuseSession {
       // The kernel remembers ENOSYS, and from then on falls back or refuses by itself.
       if (!handler) this.answer(request, 'ENOSYS', []);
       else if (this.stopping) this.answer(request, 'ENOTCONN', []);
-      else if (!this.answer(request, undefined, await handler(request, body))) request.undo?.();
+      else if (
+        !this.answer(request, undefined, await (again ? this.retry(handler, request, body) : handler(request, body)))
+      )
+        request.undo?.();
     } catch (error) {
       request.undo?.();
       await this.refuse(request, operation, error);
     }
+    request.finish();
+  }
+
+  private retry(handler: Handler, request: Request, borrowed: Buffer): Promise<Reply> {
+    const body = Buffer.from(borrowed);
+    return onTrial(this.env.clock, request.memo, this.casualty, async () => handler(request, body));
   }
 
   private async refuse(request: Request, operation: Operation | undefined, error: unknown): Promise<void> {

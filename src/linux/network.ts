@@ -12,6 +12,8 @@ const CLONE_NEWNET = 0x40000000;
 const FAMILIES = { 4: 2, 6: 10 } as const;
 const KINDS = { stream: 1, datagram: 2 } as const;
 const SOCK_CLOEXEC = 0o2000000;
+const SOL_SOCKET = 1;
+const SO_LINGER = 13;
 const IPPROTO_TCP = 6;
 const TCP_INFO = 11;
 const TCP_USER_TIMEOUT = 18;
@@ -62,6 +64,11 @@ export function isInitialNamespace(namespace: string | undefined): boolean {
 /** Makes the connection fail when what was sent has gone unacknowledged for this long. */
 export function limitUnacknowledged(fd: number, limitMs: number): void {
   setsockopt(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, Uint32Array.of(limitMs), 4);
+}
+
+/** Without this, the kernel goes on sending a dead process's calls, which could then undo those of its successor. */
+export function resetOnClose(fd: number): void {
+  setsockopt(fd, SOL_SOCKET, SO_LINGER, Int32Array.of(1, 0), 8);
 }
 
 /** TCP's own estimate, in which the server's work has no part. */

@@ -1,15 +1,13 @@
 /** A volume's health, judged from its client's counters over a window. It costs no call. */
 import type { ServerStatus } from '../nfs/pool.js';
-import type { Problem, Reason } from '../telemetry/health.js';
-import type { HostedStatus } from './host.js';
+import { LOSS_SHOWN_MS, type Problem, type Reason } from '../telemetry/health.js';
+import type { HostedStatus } from './hosted.js';
 
 const WINDOW_MS = 20_000;
 const UNREACHABLE_AFTER_MS = 8000;
 const SLOW_MS = 200;
 const RETRANSMISSIONS = 3;
 const FULL_PERCENT = 90;
-/** A loss is over in an instant, and stays on show so that someone sees it. */
-const LOSS_SHOWN_MS = 3_600_000;
 /** How long a degradation must last to be reported, and be gone to be cleared. */
 const SETTLE_MS = 4000;
 /** These take as long as there is data to move. */

@@ -1,31 +1,26 @@
-/** A worker thread's side of its mounts: their NFS clients, file systems and FUSE sessions. */
-import type { Timer } from '../base/clock.js';
-import { inContext, MooringError } from '../base/error.js';
-import { settlesWithin, within } from '../base/wait.js';
+/** A worker thread's side of its mounts. */
+import { inContext, messageOf, MooringError } from '../base/error.js';
+import { type Deferred, deferred, settlesWithin, within } from '../base/wait.js';
 import { WriteBudget } from '../fs/budget.js';
-import { FileSystem, type FileSystemStatus } from '../fs/file-system.js';
+import type { Amount, Quota } from '../fs/meter.js';
+import { savedShare } from '../fs/restore.js';
 import { Device } from '../fuse/device.js';
-import { FuseSession } from '../fuse/session.js';
-import { bytesOf, type Usage } from '../nfs/client.js';
+import type { Casualty } from '../fuse/suspects.js';
+import { Journal } from '../journal/journal.js';
+import type { Descriptors } from '../keeper/protocol.js';
+import type { NfsClient, Usage } from '../nfs/client.js';
 import { formatLocation } from '../nfs/location.js';
-import { type Attachment, ClientPool, type ServerStatus } from '../nfs/pool.js';
+import { type Attachment, ClientPool, type ServerStatus, type Sharing } from '../nfs/pool.js';
 import { ROOT } from '../rpc/credentials.js';
 import type { Environment } from '../rpc/environment.js';
-import { clientSettings, fileSystemSettings, fuseSettings } from './options.js';
+import { Hosted, type HostedStatus } from './hosted.js';
+import { clientSettings } from './options.js';
 import { hostsOf, type MountSpec } from './spec.js';
 
-/** How long an unmount waits for a server that has stopped answering. */
-const UNMOUNT_PATIENCE_MS = 20_000;
 const CHANGE_LIMIT_MS = 10_000;
-/** After this, the last measurement will do. */
-const USAGE_PATIENCE_MS = 1000;
-const MEASURE_EVERY_MS = 20_000;
-
-export interface HostedStatus extends FileSystemStatus {
-  readonly requestsPending: number;
-  /** The number of its client among the servers. */
-  readonly client: number;
-}
+const TRIM_EVERY_MS = 2000;
+/** Before a hand-over, first for writes to reach the server and then for requests to be answered. Neither must. */
+const HAND_OVER_PATIENCE_MS = [1000, 200] as const;
 
 export interface HostStatus {
   readonly servers: ServerStatus[];
@@ -33,25 +28,31 @@ export interface HostStatus {
 }
 
 /** What a worker tells the main thread unasked. */
-export interface Notice {
-  readonly mount: number;
-  readonly kind: 'crowded';
-}
+export type Notice = { readonly mount: number } & (
+  | { readonly kind: 'crowded' }
+  /** For the keeper to send to the kernel. It is answered with `notified`. */
+  | { readonly kind: 'notify'; readonly ticket: number; readonly code: number; readonly body: string }
+);
 
 export interface HostSettings {
   readonly writeBudgetBytes: number;
   readonly firstClientId: number;
+  /** There may be a keeper. */
+  readonly kept: boolean;
 }
 
-interface Hosted {
-  spec: MountSpec;
-  readonly env: Environment;
-  readonly attachment: Attachment;
-  readonly fs: FileSystem;
-  readonly ending: AbortController;
-  session?: FuseSession;
-  measuring?: Promise<Usage>;
-  timer?: Timer;
+/** A mount that another thread, or process, has served. */
+export interface Inheritance {
+  readonly id: number;
+  readonly key: string;
+  readonly spec: MountSpec;
+  readonly descriptors: Descriptors;
+  readonly client: string;
+  readonly resends: boolean;
+}
+
+function sharingOf(spec: MountSpec): Sharing {
+  return { ...clientSettings(hostsOf(spec), spec.choices), group: spec.group };
 }
 
 /** Each public method can be called from the main thread, with arguments and results that can be cloned. */
@@ -59,106 +60,113 @@ export class MountHost {
   private readonly pool: ClientPool;
   private readonly budget: WriteBudget;
   private readonly mounts = new Map<number, Hosted>();
+  private readonly tickets = new Map<number, Deferred<boolean>>();
+  private lastTicket = 0;
 
   constructor(
     private readonly env: Environment,
-    { writeBudgetBytes, firstClientId }: HostSettings,
+    private readonly settings: HostSettings,
     private readonly notify: (notice: Notice) => void,
   ) {
-    this.pool = new ClientPool(env, firstClientId);
-    this.budget = new WriteBudget(writeBudgetBytes);
+    this.pool = new ClientPool(env, settings.firstClientId);
+    this.budget = new WriteBudget(settings.writeBudgetBytes);
+    this.trim();
   }
 
-  /** Reaches the share, so that a mount is made only of one that works. */
-  async attach(id: number, spec: MountSpec): Promise<void> {
-    const { location, choices, mode, group } = spec;
-    const attachment = await this.pool.attach({}, location, { ...clientSettings(hostsOf(spec), choices), group });
-    const { client, share } = attachment;
-    if (mode !== undefined && mode !== share.attributes.mode && !choices.flags.ro) {
+  /** Reaches the share, so that a mount is made only of one that works. Returns the name of its client. */
+  async attach(id: number, key: string, spec: MountSpec, descriptors: Descriptors): Promise<string> {
+    const journal = new Journal(descriptors.journal, key, false);
+    const attachment = await this.pool.attach({}, spec.location, sharingOf(spec));
+    await this.applyMode(attachment, spec);
+    attachment.client.join(journal);
+    const mount = this.host(id, spec, descriptors, attachment, journal);
+    if (spec.mode !== undefined) mount.fs.attributes.expire(mount.fs.state.root);
+    await mount.usage();
+    return attachment.client.name;
+  }
+
+  /** Returns whether the kernel is to send requests again after a crash. */
+  serve(id: number, mayResend: boolean): Promise<boolean> {
+    return this.mount(id).session.start(mayResend);
+  }
+
+  /** Carries on with mounts from their journals, without waiting for any server. Returns why some cannot go on. */
+  async resume(all: readonly Inheritance[], after: Casualty): Promise<Record<number, string>> {
+    const failures: Record<number, string> = {};
+    const clients = new Map<string, NfsClient>();
+    const starts = all.flatMap((inheritance) => {
       try {
-        const overdue = (): Error => new MooringError('ETIMEDOUT', 'the server does not answer');
-        await within(this.env.clock, CHANGE_LIMIT_MS, overdue, (signal) =>
-          client.setattr({ identity: ROOT, signal }, share.handle, { mode }),
-        );
+        const { mount, client } = this.restore(inheritance);
+        clients.set(inheritance.client, client);
+        return [{ mount, resends: inheritance.resends }];
       } catch (error) {
-        await attachment.release();
-        throw inContext(`${formatLocation(location)}: cannot apply mountPermissions`, error);
+        failures[inheritance.id] = messageOf(error);
+        return [];
       }
-    }
-    const env = { ...this.env, log: this.env.log.child({ share: formatLocation(location) }) };
-    const fs = new FileSystem(
-      env,
-      this.budget,
-      { client, share, path: location.path.map(bytesOf) },
-      fileSystemSettings(choices),
-    );
-    if (mode !== undefined) fs.attributes.expire(fs.state.root);
-    fs.state.onCrowded = (): void => {
-      this.notify({ mount: id, kind: 'crowded' });
-    };
-    const mount = { spec, env, attachment, fs, ending: new AbortController() };
-    this.mounts.set(id, mount);
-    await settlesWithin(env.clock, USAGE_PATIENCE_MS, this.measure(mount));
+    });
+    for (const [name, client] of clients)
+      client.resume(all.some((each) => each.client === name && each.id in failures));
+    await Promise.all(starts.map(({ mount, resends }) => mount.session.resume(resends, after)));
+    for (const { mount } of starts) void mount.usage();
+    return failures;
   }
 
-  serve(id: number, fd: number): Promise<void> {
-    const mount = this.mount(id);
-    mount.session = new FuseSession(
-      mount.env,
-      new Device(fd),
-      mount.fs,
-      fuseSettings(mount.spec.choices, mount.spec.forPods),
-    );
-    return mount.session.start();
+  /** Afterwards the thread only waits to be ended. */
+  async handOver(): Promise<void> {
+    const mounts = [...this.mounts.values()];
+    const [forWritesMs, forRequestsMs] = HAND_OVER_PATIENCE_MS;
+    await settlesWithin(this.env.clock, forWritesMs, Promise.all(mounts.map(({ fs }) => fs.writeBack())));
+    await Promise.all(mounts.map(({ session }) => session.handOver(forRequestsMs)));
+    this.halt();
   }
 
-  /** Of a new spec, the addresses and what to do when the server is silent take effect. */
   retune(id: number, spec: MountSpec): void {
-    const mount = this.mount(id);
-    mount.spec = spec;
-    mount.attachment.retune(clientSettings(hostsOf(spec), spec.choices));
-    mount.fs.retune(fileSystemSettings(spec.choices));
-    if (mount.session) mount.session.settings = fuseSettings(spec.choices, spec.forPods);
+    this.mount(id).retune(spec);
   }
 
-  /** Resolves when the kernel has let go of the file system. */
-  async ended(id: number): Promise<void> {
-    await this.mount(id).session?.ended;
+  /** Returns what the mount has added to its volume. A quota that is given takes effect first. */
+  meter(id: number, quota?: Quota): Amount {
+    const { meter } = this.mount(id).fs;
+    if (quota) meter.setQuota(quota);
+    return meter.own;
   }
 
-  /** Once this returns, the descriptor is no longer used. */
-  async stop(id: number): Promise<void> {
-    await this.mounts.get(id)?.session?.stop();
+  notified(ticket: number, sent: boolean): void {
+    this.tickets.get(ticket)?.resolve(sent);
+    this.tickets.delete(ticket);
+  }
+
+  /** Resolves when the kernel has let go of the file system, or it has been stopped. */
+  ended(id: number): Promise<void> {
+    return this.mount(id).session.ended;
+  }
+
+  /** Fails every request from now on. */
+  stop(id: number): void {
+    this.mounts.get(id)?.session.stop();
   }
 
   halt(): void {
-    for (const { session } of this.mounts.values()) session?.halt();
+    for (const { session } of this.mounts.values()) session.halt();
   }
 
   /** Returns how many bytes could not be written back now, and how many in the mount's whole life. */
-  async release(id: number): Promise<{ givenUpBytes: number; bytesLost: number }> {
-    const { fs, attachment, ending, timer } = this.mount(id);
-    ending.abort(new MooringError('ENOTCONN', 'the volume is unmounted'));
-    timer?.cancel();
-    const givenUpBytes = await fs.shutDown(UNMOUNT_PATIENCE_MS);
+  async release(id: number): Promise<{ givenUpBytes: number; bytesLost: number; added: Amount }> {
+    const mount = this.mount(id);
+    const givenUpBytes = await mount.release();
     this.mounts.delete(id);
-    await attachment.release();
-    return { givenUpBytes, bytesLost: fs.status().bytesLost };
+    const { bytesLost, added } = mount.status();
+    return { givenUpBytes, bytesLost, added };
   }
 
-  /** Never waits for long, nor fails once it has been measured. */
   async usage(id: number): Promise<Usage> {
-    const mount = this.mount(id);
-    await settlesWithin(this.env.clock, USAGE_PATIENCE_MS, this.measure(mount));
-    if (!mount.fs.root.usage) throw new MooringError('ETIMEDOUT', 'the server does not answer');
-    return mount.fs.root.usage;
+    const usage = await this.mount(id).usage();
+    if (!usage) throw new MooringError('ETIMEDOUT', 'the server does not answer');
+    return usage;
   }
 
   status(): HostStatus {
-    const mounts = [...this.mounts].map(([id, { fs, session, attachment }]) => {
-      const status = { ...fs.status(), requestsPending: session?.requestsPending ?? 0, client: attachment.clientId };
-      return [id, status] as const;
-    });
+    const mounts = [...this.mounts].map(([id, mount]) => [id, mount.status()] as const);
     return { servers: this.pool.status(), mounts: Object.fromEntries(mounts) };
   }
 
@@ -168,19 +176,55 @@ export class MountHost {
     return mount;
   }
 
-  /** Repeats by itself, so that a volume that nobody uses is still known to be full, or gone. */
-  private measure(mount: Hosted): Promise<Usage> {
-    const { signal } = mount.ending;
-    mount.timer?.cancel();
-    const look = async (): Promise<Usage> => {
-      const caller = { identity: ROOT, signal };
-      const [usage] = await Promise.all([mount.fs.root.measure(caller), mount.fs.root.inspect(caller)]);
-      return usage;
+  private host(
+    id: number,
+    spec: MountSpec,
+    descriptors: Descriptors,
+    attachment: Attachment,
+    journal: Journal,
+  ): Hosted {
+    const device = new Device(descriptors, (code, body) => {
+      if (!this.settings.kept) return Promise.resolve(false);
+      const [ticket, answer] = [++this.lastTicket, deferred<boolean>()];
+      this.tickets.set(ticket, answer);
+      this.notify({ mount: id, kind: 'notify', ticket, code, body: body.toString('base64') });
+      return answer.promise;
+    });
+    const mount = new Hosted(this.env, this.budget, spec, { attachment, journal, device });
+    mount.fs.state.onCrowded = (): void => {
+      this.notify({ mount: id, kind: 'crowded' });
     };
-    return (mount.measuring ??= look().finally(() => {
-      mount.measuring = undefined;
-      if (signal.aborted) return;
-      mount.timer = this.env.clock.after(MEASURE_EVERY_MS, () => void this.measure(mount).catch(() => undefined));
-    }));
+    this.mounts.set(id, mount);
+    return mount;
+  }
+
+  private restore({ id, key, spec, descriptors, client }: Inheritance): { mount: Hosted; client: NfsClient } {
+    const journal = new Journal(descriptors.journal, key, true);
+    const share = savedShare(journal);
+    const attachment = { ...this.pool.inherit(client, sharingOf(spec)), share };
+    const mount = this.host(id, spec, descriptors, attachment, journal);
+    mount.fs.restore(attachment.client.join(journal));
+    return { mount, client: attachment.client };
+  }
+
+  private async applyMode(
+    { client, share, release }: Attachment,
+    { mode, choices, location }: MountSpec,
+  ): Promise<void> {
+    if (mode === undefined || mode === share.attributes.mode || choices.flags.ro) return;
+    try {
+      const overdue = (): Error => new MooringError('ETIMEDOUT', 'the server does not answer');
+      await within(this.env.clock, CHANGE_LIMIT_MS, overdue, (signal) =>
+        client.setattr({ identity: ROOT, signal }, share.handle, { mode }),
+      );
+    } catch (error) {
+      await release();
+      throw inContext(`${formatLocation(location)}: cannot apply mountPermissions`, error);
+    }
+  }
+
+  private trim(): void {
+    for (const mount of this.mounts.values()) mount.trim();
+    this.env.clock.after(TRIM_EVERY_MS, this.trim.bind(this));
   }
 }

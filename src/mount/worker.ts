@@ -35,12 +35,15 @@ export interface Answer {
 export class MountWorker {
   /** One for each of its mounts. */
   readonly listeners = new Map<number, (notice: Notice) => void>();
+  /** After a crash, resolves when its mounts have been moved or given up. */
+  replaced: Promise<void> | undefined;
   private readonly thread: Worker;
+  private ending = false;
   private readonly asked = new Map<number, Deferred<unknown>>();
   private lastId = 0;
   private death: MooringError | undefined;
 
-  constructor(log: Logger, settings: HostSettings) {
+  constructor(log: Logger, settings: HostSettings, onCrash: (worker: MountWorker) => Promise<void>) {
     const workerData: WorkerData = { ...settings, logLevel: log.level as LogLevel };
     this.thread = new Worker(new URL('worker-main.js', import.meta.url), { workerData });
     this.thread.on('message', (message: Answer | Notice) => {
@@ -55,10 +58,13 @@ export class MountWorker {
       else asked?.resolve(result);
     });
     this.thread.on('error', (error) => {
-      log.error({ err: error }, 'a worker thread crashed; its mounts are dead, and their unsent writes are lost');
+      log.error({ err: error }, 'a worker thread crashed');
     });
     this.thread.on('exit', () => {
+      // Its mounts are another process's now, and must not be taken for ended.
+      if (this.ending) return;
       this.death = new MooringError('EIO', 'the thread that served the mount has crashed');
+      this.replaced = onCrash(this);
       for (const asked of this.asked.values()) asked.reject(this.death);
     });
   }
@@ -81,6 +87,7 @@ export class MountWorker {
   }
 
   async terminate(): Promise<void> {
+    this.ending = true;
     await this.thread.terminate();
   }
 }
@@ -92,7 +99,8 @@ export class WorkerPool {
 
   constructor(
     private readonly log: Logger,
-    private readonly settings: PoolSettings,
+    private readonly settings: PoolSettings & Pick<HostSettings, 'kept'>,
+    private readonly onCrash: (worker: MountWorker) => Promise<void>,
   ) {}
 
   get workers(): readonly MountWorker[] {
@@ -100,13 +108,12 @@ export class WorkerPool {
   }
 
   leastLoaded(): MountWorker {
-    const { threads, writeBudgetMib } = this.settings;
+    const { threads, writeBudgetMib, kept } = this.settings;
     const [best] = this.workers.toSorted((a, b) => a.load - b.load);
     if (best && (best.load === 0 || this.started.length >= threads)) return best;
-    const worker = new MountWorker(this.log, {
-      writeBudgetBytes: (writeBudgetMib * 2 ** 20) / threads,
-      firstClientId: this.everStarted++ * CLIENT_IDS_PER_THREAD,
-    });
+    const writeBudgetBytes = (writeBudgetMib * 2 ** 20) / threads;
+    const firstClientId = this.everStarted++ * CLIENT_IDS_PER_THREAD;
+    const worker = new MountWorker(this.log, { writeBudgetBytes, firstClientId, kept }, this.onCrash);
     this.started.push(worker);
     return worker;
   }

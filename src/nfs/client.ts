@@ -1,5 +1,7 @@
 /** What the layers above know of an NFS server, whatever the protocol version. Nothing here caches. */
 import type { Waiter } from '../base/wait.js';
+import type { Journal } from '../journal/journal.js';
+import type { Memo } from '../journal/memos.js';
 import type { RpcStatus, RpcTuning } from '../rpc/client.js';
 import type { Identity } from '../rpc/credentials.js';
 
@@ -18,6 +20,8 @@ export function textOf(bytes: Bytes): string {
 
 export interface Caller extends Waiter {
   readonly identity: Identity;
+  /** With one, a change that an earlier process made for the same request gives its first result again. */
+  readonly memo?: Memo;
 }
 
 export function callerOf(identity: Identity, waiter: Waiter): Caller {
@@ -180,6 +184,10 @@ export interface Xattrs {
 /** An open file. What the server or its NFS version lacks fails with ENOTSUP. Its calls carry the identity that opened it. */
 export interface RemoteFile {
   readonly handle: Handle;
+  /** Names it in the journal. */
+  readonly key: string;
+  /** Saves it and its locks from now until it is closed. */
+  keepIn(journal: Journal): void;
   /** May return fewer bytes than asked for, short of the end. */
   read(waiter: Waiter, offset: number, count: number): Promise<{ data: Buffer; end: boolean }>;
   /** `data` is sent without a copy, and must not change. */
@@ -248,7 +256,17 @@ export interface ClientStatus extends RpcStatus {
 }
 
 export interface NfsClient {
+  /** What the server knows us as. Mounts that have shared it must share a client again after a restart. */
+  readonly name: string;
   readonly xattrs: Xattrs;
+  /** Saves our identity in a mount's journal, until `leave`. Returns the files that an earlier process left open there. */
+  join(journal: Journal): RemoteFile[];
+  leave(journal: Journal): void;
+  /**
+   * In place of `connect`, once all inherited journals have joined. It does not wait for the server. With `incomplete`,
+   * one of them was lost, and what it held on the server is given up as soon as that costs no other lock.
+   */
+  resume(incomplete: boolean): void;
   /** Makes first contact. Unlike every later call, it fails with the connection. */
   connect(waiter: Waiter): Promise<void>;
   /** Finds an exported directory by its path on the server. Symbolic links are not followed. */

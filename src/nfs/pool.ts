@@ -60,8 +60,13 @@ function cure(error: unknown, client: NfsClient, { endpoint }: ClientSettings): 
   }
 }
 
+function keyOf(settings: Sharing): string {
+  return settings.group ?? JSON.stringify(settings);
+}
+
 export class ClientPool {
   private readonly entries = new Map<string, Entry>();
+  private readonly inherited = new Map<string, string>();
 
   /** Pools whose clients are shown together need ranges of ids apart. */
   constructor(
@@ -97,12 +102,19 @@ export class ClientPool {
     }
   }
 
+  /** The client for the mounts that an earlier process served under `name`. The caller has it join and resume. */
+  inherit(name: string, settings: Sharing): Omit<Attachment, 'share'> {
+    const usual = keyOf(settings);
+    const key = this.inherited.get(name) ?? (this.entries.has(usual) ? name : usual);
+    this.inherited.set(name, key);
+    return this.borrow(settings, key);
+  }
+
   status(): ServerStatus[] {
     return [...this.entries.values()].map(({ id, server, client }) => ({ server, client: id, ...client.status() }));
   }
 
-  private borrow(settings: Sharing): Omit<Attachment, 'share'> {
-    const key = settings.group ?? JSON.stringify(settings);
+  private borrow(settings: Sharing, key: string = keyOf(settings)): Omit<Attachment, 'share'> {
     const server = nameOf(settings.endpoint);
     const entry = this.entries.get(key) ?? {
       id: ++this.lastId,
@@ -115,6 +127,7 @@ export class ClientPool {
     const release = async (): Promise<void> => {
       if (--entry.users > 0) return;
       this.entries.delete(key);
+      for (const [name, its] of this.inherited) if (its === key) this.inherited.delete(name);
       await entry.client.close();
     };
     const retune = (changed: ClientSettings): void => {

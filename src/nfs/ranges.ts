@@ -1,4 +1,22 @@
-import type { Range } from './client.js';
+import { MooringError } from '../base/error.js';
+import type { Lock, Range } from './client.js';
+
+/** They are saved as one record. */
+const MAX_RANGES = 16_384;
+
+export type SavedLock = readonly [first: string, last: string, exclusive: boolean];
+
+export function savedLock({ first, last, exclusive }: Lock): SavedLock {
+  return [String(first), String(last), exclusive];
+}
+
+export function restoredLock([first, last, exclusive]: SavedLock): Lock {
+  return { first: BigInt(first), last: BigInt(last), exclusive };
+}
+
+export function checkCount(held: readonly Range[]): void {
+  if (held.length >= MAX_RANGES) throw new MooringError('ENOLCK', `an owner may lock ${MAX_RANGES} ranges of a file`);
+}
 
 export function overlaps(a: Range, b: Range): boolean {
   return a.first <= b.last && b.first <= a.last;

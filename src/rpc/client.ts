@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Timer } from '../base/clock.js';
 import { errnoOf, MooringError } from '../base/error.js';
 import type { Waiter } from '../base/wait.js';
+import type { Step, Unanswered } from '../journal/memos.js';
 import { type OperationCounters, OperationTable } from '../telemetry/counters.js';
 import type { XdrReader } from '../xdr/reader.js';
 import type { XdrWriter } from '../xdr/writer.js';
@@ -10,7 +11,7 @@ import type { Environment } from './environment.js';
 import { Link } from './link.js';
 import { encodeCallHeader, openReply, type Program, replyXid } from './message.js';
 import { isNetworkGone } from './policy.js';
-import { encodeRecord, type OutgoingRecord } from './record.js';
+import { encodeRecord, messageIn, type OutgoingRecord } from './record.js';
 import type { Connection, Endpoint } from './transport.js';
 
 /** A call fails once this many connections were dropped for garbage while it waited. */
@@ -46,14 +47,18 @@ export interface RpcCall {
   readonly giveUpAt?: () => number;
   /** Fail with the connection, instead of waiting for another. */
   readonly failFast?: boolean;
+  /** Is given the call before it is sent, and the reply before anyone else. */
+  readonly step?: Step;
 }
 
 /** A failure of which it is certain that the server never saw the call. */
 export class UnsentError extends MooringError {}
 
+type Handling = Omit<RpcCall, 'procedure' | 'identity' | 'encode'>;
+
 interface Pending {
   readonly xid: number;
-  readonly call: RpcCall;
+  readonly call: Handling;
   readonly record: OutgoingRecord;
   readonly counters: OperationCounters;
   readonly queuedAt: number;
@@ -105,19 +110,38 @@ export class RpcClient {
   }
 
   call(call: RpcCall): Promise<XdrReader> {
+    const xid = (this.xid = (this.xid + 1) >>> 0);
+    return this.submit(call, xid, (writer) => {
+      encodeCallHeader(writer, xid, this.settings.program, call.procedure, this.flavour(call.identity));
+      call.encode(writer);
+    });
+  }
+
+  /** Sends an earlier process's call again, byte for byte, so that the server answers from its cache. */
+  replay({ call, answered }: Unanswered, handling: Pick<Handling, 'waiter'>): Promise<XdrReader> {
+    const step = { sending: () => undefined, recall: () => undefined, answered };
+    return this.submit({ ...handling, label: 'REPLAY', step }, call.readUInt32BE(), (writer) => {
+      writer.fixedOpaque(call, call.length);
+    });
+  }
+
+  /** The results in a reply that a step has kept. */
+  recall(step: Step | undefined): XdrReader | undefined {
+    const reply = step?.recall();
+    return reply && openReply(reply, this.settings.program);
+  }
+
+  private submit(call: Handling, xid: number, encode: (writer: XdrWriter) => void): Promise<XdrReader> {
     return new Promise((resolve, reject) => {
       if (this.closed) throw this.closed;
-      const xid = (this.xid = (this.xid + 1) >>> 0);
-      const record = encodeRecord((writer) => {
-        encodeCallHeader(writer, xid, this.settings.program, call.procedure, this.flavour(call.identity));
-        call.encode(writer);
-      });
+      const record = encodeRecord(encode);
       if (record.bytes > (call.maxBytes ?? Infinity)) {
         throw new UnsentError(
           'EMSGSIZE',
           `a ${call.label} call of ${record.bytes} bytes is more than the server accepts`,
         );
       }
+      call.step?.sending(messageIn(record));
       const counters = this.counters.of(call.label);
       counters.calls++;
       const queuedAt = call.queuedAt ?? this.env.clock.now();
@@ -206,6 +230,7 @@ export class RpcClient {
     const pending = xid === undefined ? undefined : this.pending.get(xid);
     if (pending?.sentAt === undefined) return;
     this.link.confirm();
+    pending.call.step?.answered(record);
     pending.counters.replies++;
     pending.counters.bytesReceived += record.length;
     pending.counters.roundTripMs += this.env.clock.now() - pending.sentAt;

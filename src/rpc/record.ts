@@ -23,6 +23,10 @@ export function encodeRecord(encode: (writer: XdrWriter) => void): OutgoingRecor
   return { buffers: writer.toBuffers(), bytes };
 }
 
+export function messageIn({ buffers }: OutgoingRecord): Buffer {
+  return Buffer.concat(buffers).subarray(MARK_BYTES);
+}
+
 /**
  * Reassembles records, each in a buffer of its own. The socket reads into `nextBuffer()`, which for a large record
  * is the record itself, so that file data lands where it will stay.

@@ -6,7 +6,7 @@ import { Socket } from 'node:net';
 import { systemClock } from '../base/clock.js';
 import { type Errno, errnoOf, messageOf, MooringError, tolerate } from '../base/error.js';
 import { abortable, within } from '../base/wait.js';
-import { limitUnacknowledged, networkRoundTripMs, openSocket } from '../linux/network.js';
+import { limitUnacknowledged, networkRoundTripMs, openSocket, resetOnClose } from '../linux/network.js';
 import { isNetworkGone } from './policy.js';
 import { resolve } from './resolver.js';
 import { bracketed, type Connection, type Endpoint, type Receiver, type Transport } from './transport.js';
@@ -63,6 +63,7 @@ async function open(
   const overdue = (): Error => new MooringError('ETIMEDOUT', 'no answer');
   try {
     limitUnacknowledged(fd, UNACKNOWLEDGED_LIMIT_MS);
+    resetOnClose(fd);
     const local = localPort === undefined ? {} : { localPort, localAddress: family === 6 ? '::' : '0.0.0.0' };
     socket.connect({ host: address, port: endpoint.port, ...local });
     await within(systemClock, CONNECT_LIMIT_MS, overdue, () => abortable(connected, signal));

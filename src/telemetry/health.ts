@@ -15,6 +15,9 @@ export const STATE_OF_REASON = {
 export type Reason = keyof typeof STATE_OF_REASON;
 export const REASONS = Object.keys(STATE_OF_REASON) as Reason[];
 
+/** A loss is over in an instant, and stays on show so that someone sees it. */
+export const LOSS_SHOWN_MS = 3_600_000;
+
 export interface Problem {
   readonly reason: Reason;
   readonly message: string;
@@ -22,5 +25,5 @@ export interface Problem {
 
 export const MOUNT_LOST: Problem = {
   reason: 'MountLost',
-  message: 'the node plugin has restarted or crashed, which ended the mount; restart its pods',
+  message: 'the mount did not survive a restart of the node plugin, whose log says why; restart its pods',
 };

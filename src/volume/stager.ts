@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { systemClock } from '../base/clock.js';
 import { errnoOf, messageOf, MooringError, tolerate } from '../base/error.js';
 import { Serial, sleep } from '../base/wait.js';
-import { bind, detach, mountAt, type MountEntry, tablePath } from '../linux/mounts.js';
+import { bind, detach, mountAt, type MountEntry, mountTable, tablePath } from '../linux/mounts.js';
 import { type Mount, MOUNT_TYPE } from '../mount/mount.js';
 import type { Mounter } from '../mount/mounter.js';
 import { parseOptions } from '../mount/options.js';
@@ -22,10 +22,11 @@ export interface Publishing extends Staging {
   readonly exclusive: boolean;
 }
 
+/** It is kept with the mount, so it is part of the saved state's format. */
 interface Staged {
   readonly staging: Staging;
-  namespace: string | undefined;
-  readonly targets: Set<string>;
+  readonly namespace?: string;
+  readonly targets: readonly string[];
 }
 
 export class Stager {
@@ -41,6 +42,12 @@ export class Stager {
     private readonly surroundings: Surroundings,
     private readonly log: Logger,
   ) {}
+
+  /** Takes charge of a mount that this or an earlier run of the plugin has staged. */
+  adopt(mount: Mount): void {
+    this.staged.set(mount, mount.note as Staged);
+    void Promise.allSettled([mount.finished]).then(() => this.staged.delete(mount));
+  }
 
   /** Each mount with its volume's id. */
   volumes(): [string, Mount][] {
@@ -74,7 +81,7 @@ export class Stager {
   publish({ targetPath, readOnly: askedReadOnly, exclusive, ...staging }: Publishing): Promise<void> {
     return this.inTurn(staging.volumeId, targetPath, async (target) => {
       const stagingPath = await tablePath(staging.stagingPath);
-      // Kubelet does not stage again when the plugin has restarted and lost its mounts.
+      // Kubelet does not stage again when a mount has been lost.
       const mount = (await this.ours(stagingPath)) ?? (await this.mount(staging, stagingPath));
       const [staged, source] = [this.staged.get(mount), await mountAt(stagingPath)];
       if (!source || staged?.staging.volumeId !== staging.volumeId)
@@ -86,13 +93,13 @@ export class Stager {
         if (present === mount && isReadOnly(await mountAt(target)) === readOnly) return;
         throw new MooringError('EEXIST', `${target} is published already, with another volume or access`);
       }
-      staged.targets.delete(target);
-      if (exclusive && staged.targets.size > 0) {
+      const table = exclusive ? await mountTable() : [];
+      if (table.some(({ path, device }) => device === mount.device && staged.targets.includes(path))) {
         throw new MooringError('EBUSY', 'the volume is for a single writer, and is published elsewhere on this node');
       }
       await makeMountPoint(target);
+      this.amend(mount, { targets: [...staged.targets.filter((path) => path !== target), target] });
       await bind(source, target, readOnly);
-      staged.targets.add(target);
     });
   }
 
@@ -102,7 +109,7 @@ export class Stager {
         const staged = this.staged.get(mount);
         if (staged?.staging.volumeId !== volumeId) return;
         await detach(target);
-        staged.targets.delete(target);
+        this.amend(mount, { targets: staged.targets.filter((path) => path !== target) });
       }
       await tolerate(rmdir(target), 'ENOENT');
     });
@@ -137,10 +144,20 @@ export class Stager {
 
   /** Asks again for the namespaces that were not known when their volumes were staged. */
   async findNamespaces(): Promise<void> {
-    for (const staged of [...this.staged.values()].filter(({ namespace }) => namespace === undefined)) {
-      staged.namespace = await this.surroundings.namespaceOf(staged.staging.volumeId);
-      if (staged.namespace !== undefined) await this.refresh();
+    for (const [mount, { staging }] of [...this.staged].filter(([, { namespace }]) => namespace === undefined)) {
+      const namespace = await this.surroundings.namespaceOf(staging.volumeId);
+      if (namespace === undefined) continue;
+      this.amend(mount, { namespace });
+      await this.refresh();
     }
+  }
+
+  private amend(mount: Mount, changes: Partial<Staged>): void {
+    const staged = this.staged.get(mount);
+    if (!staged) return;
+    const note = { ...staged, ...changes };
+    this.staged.set(mount, note);
+    mount.amend({ note });
   }
 
   private async mount(staging: Staging, path: string): Promise<Mount> {
@@ -151,9 +168,9 @@ export class Stager {
       const { spec, notes, managed } = await planMount(staging, namespace, this.surroundings);
       await makeMountPoint(path);
       try {
-        const mount = await this.mounter.mount(spec, path);
-        this.staged.set(mount, { staging, namespace, targets: new Set() });
-        void Promise.allSettled([mount.finished]).then(() => this.staged.delete(mount));
+        const staged: Staged = { staging, namespace, targets: [] };
+        const mount = await this.mounter.mount(spec, path, staged);
+        this.adopt(mount);
         for (const note of notes) this.log.info({ path }, note);
         // The cluster may have changed while we were mounting.
         void this.refresh();

@@ -44,17 +44,25 @@ export function connectTo(socket, service) {
   return Object.fromEntries(Object.keys(service).map((method) => [method, call(method)]));
 }
 
-async function startPlugin(directory, role, service, ...flags) {
+function launch(directory, role, service, ...flags) {
   const socket = join(directory, `${role}.sock`);
   const daemon = start(['setpriv', '--pdeathsig=TERM', ...MOORING, role, '--endpoint', `unix://${socket}`, ...flags]);
-  await daemon.says('is serving');
   return { ...connectTo(socket, service), socket, daemon, stop: () => daemon.stop() };
 }
 
+async function serving(plugin) {
+  await plugin.daemon.says('is serving');
+  return plugin;
+}
+
 export function startController(directory, ...flags) {
-  return startPlugin(directory, 'controller', csi.ControllerService, ...flags);
+  return serving(launch(directory, 'controller', csi.ControllerService, ...flags));
+}
+
+export function launchNode(directory, ...flags) {
+  return launch(directory, 'node', csi.NodeService, '--node-id', 'here', '--state-dir', directory, ...flags);
 }
 
 export function startNode(directory, ...flags) {
-  return startPlugin(directory, 'node', csi.NodeService, '--node-id', 'here', '--state-dir', directory, ...flags);
+  return serving(launchNode(directory, ...flags));
 }

@@ -6,6 +6,7 @@ import { fileSystemSettings, parseOptions } from '../../src/mount/options.js';
 import { ROOT } from '../../src/rpc/credentials.js';
 import { createLogger } from '../../src/telemetry/log.js';
 import { manualClock } from '../bed/clock.js';
+import { newJournal } from '../bed/journal.js';
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 
@@ -36,14 +37,14 @@ function rig() {
     lookup: counted('lookup', found),
     getattr: counted('getattr', attributes('directory')),
     access: counted('access', { allowed: 7, attributes: attributes('directory') }),
-    readdir: counted('readdir', { entries: [], end: true }),
+    readdir: counted('readdir', { entries: [], end: true, verifier: Buffer.alloc(8) }),
   };
   const [clock, share] = [manualClock(), { handle: 'root', attributes: attributes('directory') }];
   const settings = fileSystemSettings(parseOptions(['actimeo=86400']).choices);
   const fs = new FileSystem(
     { clock, random: Buffer.alloc, log: createLogger('silent') },
     new WriteBudget(1),
-    { client, share },
+    { client, share, journal: newJournal().journal },
     settings,
   );
   return { attributes, calls, client, clock, fs, caller: { identity: ROOT } };

@@ -156,7 +156,7 @@ describe('what is shown', () => {
 
   test("a volume's name stays inside its label, and nothing is left of a volume that is gone", async () => {
     expect(await metricsText(status({ name: 'a"} 1\nb' }))).toMatch(String.raw`{volume="a\"} 1\nb",server=`);
-    expect((await metricsText({ servers: [], volumes: [], bytesLost: 7 })).match(/^mooring.*/gm)).toEqual([
+    expect((await metricsText({ servers: [], volumes: [], bytesLost: 7, kept: true })).match(/^mooring.*/gm)).toEqual([
       'mooring_node_lost_bytes_total 7',
     ]);
   });

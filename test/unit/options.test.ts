@@ -48,7 +48,7 @@ test.each([
 });
 
 test('the manual names every option', () => {
-  const manual = readFileSync(new URL('../../docs/configuration.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../docs/mount-options.md', import.meta.url), 'utf8');
   expect([...OPTIONS.keys()].filter((name) => !new RegExp(`\`${name}[\`=]`).test(manual))).toEqual([]);
 });
 

@@ -10,6 +10,7 @@ import { fileSystemSettings } from '../../src/mount/options.js';
 import { ROOT } from '../../src/rpc/credentials.js';
 import { createLogger } from '../../src/telemetry/log.js';
 import { manualClock } from '../bed/clock.js';
+import { newJournal } from '../bed/journal.js';
 
 const PLAIN = { append: false, through: false };
 
@@ -26,6 +27,7 @@ async function rig(budget = new WriteBudget(1e6)) {
     change: server.changes,
     fileSystem: 0n,
     fileId: 2n,
+    usedBytes: 0,
     mtime: time,
   });
   // A call takes two steps: the server runs it, and the reply arrives.
@@ -60,6 +62,8 @@ async function rig(budget = new WriteBudget(1e6)) {
         server.disk = server.memory;
         return { verifier: String(server.boots), attributes: attributes() };
       }),
+    key: 'file',
+    keepIn: () => undefined,
     checkLocks: () => undefined,
     close: async () => undefined,
   };
@@ -77,10 +81,17 @@ async function rig(budget = new WriteBudget(1e6)) {
   };
   const clock = manualClock();
   const env = { clock, random: (count) => Buffer.alloc(count), log: createLogger('silent') };
-  const fs = new FileSystem(env, budget, { client, share }, fileSystemSettings(DEFAULTS));
+  const fs = new FileSystem(
+    env,
+    budget,
+    { client, share, journal: newJournal().journal },
+    fileSystemSettings(DEFAULTS),
+  );
   const inode = fs.attributes.enter({ handle: 'file', attributes: attributes() }, fs.attributes.stamp());
   const open = async () =>
-    fs.state.files.get((await fs.opens.open({ identity: ROOT }, inode, { mode: 'both' }, false)).id);
+    fs.state.files.get(
+      (await fs.opens.open({ identity: ROOT, id: fs.state.files.size }, inode, { mode: 'both' }, false)).id,
+    );
 
   async function step(which = 0) {
     server.queue.splice(which % server.queue.length, 1)[0]?.();

@@ -12,6 +12,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: The volume {{ $labels.volume }} on {{ $labels.server }} is {{ $labels.reason }}.
+      - alert: MooringKeeperMissing
+        expr: mooring_node_keeper_connected == 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: No keeper runs on {{ $labels.instance }}, so a restart of the node plugin would end its mounts.
       - alert: MooringLocksLost
         expr: increase(mooring_server_locks_lost_total[1h]) > 0
         labels: { severity: warning }

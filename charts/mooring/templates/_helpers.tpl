@@ -91,3 +91,16 @@ subjects:
     namespace: {{ (first $).Release.Namespace | quote }}
 {{- end }}
 {{- end }}
+
+{{/* "true" while a node plugin is running that cannot hand its mounts over. Only an install or upgrade can see that. */}}
+{{- define "mooring.pluginsWithoutKeeper" -}}
+{{- $wanted := include "mooring.selector" (list . "node") | fromYaml -}}
+{{- $found := false -}}
+{{- range (lookup "v1" "Pod" .Release.Namespace "").items -}}
+{{- $labels := pick (.metadata.labels | default dict) "app.kubernetes.io/name" "app.kubernetes.io/instance" "app.kubernetes.io/component" -}}
+{{- if and (deepEqual $labels $wanted) (not (hasKey (.metadata.annotations | default dict) "mooring.dev/hand-over")) -}}
+{{- $found = true -}}
+{{- end -}}
+{{- end -}}
+{{- if $found }}true{{ end -}}
+{{- end }}

@@ -6,7 +6,7 @@ kind: DaemonSet
 metadata:
   {{- include "mooring.namespaced" $component | nindent 2 }}
 spec:
-  updateStrategy: {{ toJson $values.updateStrategy }}
+  updateStrategy: {{ ternary (dict "type" "OnDelete") $values.updateStrategy (eq (include "mooring.pluginsWithoutKeeper" .) "true") | toJson }}
   selector:
     matchLabels:
       {{- include "mooring.selector" $component | nindent 6 }}
@@ -14,6 +14,9 @@ spec:
     metadata:
       labels:
         {{- include "mooring.selector" $component | nindent 8 }}
+      annotations:
+        # The version of the protocol in which it hands its mounts to the keeper.
+        mooring.dev/hand-over: "1"
     spec:
       {{- include "mooring.placement" $component | nindent 6 }}
       # Servers see the node's address, and mounts do not depend on the pod network.
@@ -21,7 +24,7 @@ spec:
       dnsPolicy: ClusterFirstWithHostNet
       # A caller's groups and pending signals are read from /proc.
       hostPID: true
-      # Time to write back what is buffered.
+      # Time to wait for a keeper that is restarting, or else to write back what is buffered.
       terminationGracePeriodSeconds: 120
       containers:
         - name: mooring

@@ -1,10 +1,12 @@
 import { inContext, MooringError } from '../../base/error.js';
 import { quoted } from '../../base/text.js';
 import type { Waiter } from '../../base/wait.js';
+import type { Journal } from '../../journal/journal.js';
 import { RpcClient } from '../../rpc/client.js';
 import type { Environment } from '../../rpc/environment.js';
 import type * as nfs from '../client.js';
 import { type Bytes, type Caller, type Handle, textOf } from '../client.js';
+import { nameSource } from '../roster.js';
 import { ACCESS, allowedIn } from './access.js';
 import * as attr from './attributes.js';
 import { GETFH, labelOf, putfh, type Results, wire } from './compound.js';
@@ -44,20 +46,45 @@ export class V4Client implements nfs.NfsClient {
   private readonly locks: LockTable;
   private readonly opens = new Set<Open>();
   private readonly send: Reclaimer;
-  private owners = 0;
+  /** Names that no earlier process with our identity has used. */
+  private readonly newName: () => string;
 
   constructor(env: Environment, settings: nfs.ClientSettings) {
     const maxReplyBytes = WANTED_CHANNEL.ca_maxresponsesize;
     this.rpc = new RpcClient(env, { ...settings, program: PROGRAM, maxReplyBytes });
-    this.lease = new Lease(env, this.rpc, settings, async (send) => {
-      for (const open of this.opens) await open.reclaim(send);
-      await this.locks.reclaim(send);
+    this.lease = new Lease(env, this.rpc, settings, {
+      reclaim: async (send) => {
+        for (const open of this.opens) await open.reclaim(send);
+        await this.locks.reclaim(send);
+      },
+      hasLocks: () => !this.locks.empty,
     });
+    this.newName = nameSource(env);
     this.send = this.lease.send.bind(this.lease);
     this.xattrs = new V4Xattrs(this.lease);
-    this.locks = new LockTable(this.lease, () => {
+    this.locks = new LockTable(this.lease, this.newName, () => {
       env.log.error('a lock was lost; I/O under it fails with EIO until it is released');
     });
+  }
+
+  get name(): string {
+    return this.lease.standing.facts.name;
+  }
+
+  join(journal: Journal): nfs.RemoteFile[] {
+    this.lease.standing.join(journal);
+    const opens = Open.allIn(journal, this.lease);
+    const files = opens.map((open) => this.fileOf(open));
+    this.locks.restore(journal, new Map(opens.map((open) => [open.key, open])));
+    return files;
+  }
+
+  leave(journal: Journal): void {
+    this.lease.standing.roster.leave(journal);
+  }
+
+  resume(incomplete: boolean): void {
+    this.lease.resume(incomplete);
   }
 
   connect(waiter: Waiter): Promise<void> {
@@ -203,18 +230,24 @@ export class V4Client implements nfs.NfsClient {
     this.rpc.close();
   }
 
-  private newOpen({ identity }: Caller, mode: nfs.OpenMode): Open {
-    return new Open(this.lease, Buffer.from(`open ${++this.owners}`), identity, mode);
+  /** A request that comes again opens with the same owner, and so is given the same state and leaves none behind. */
+  private newOpen({ identity, memo }: Caller, mode: nfs.OpenMode): Open {
+    const key = this.newName();
+    return new Open(this.lease, key, memo?.newName() ?? key, identity, mode);
+  }
+
+  private fileOf(open: Open): V4File {
+    open.onDropped = (): void => {
+      this.locks.dropped(open);
+    };
+    this.opens.add(open);
+    return new V4File(this.lease, this.locks, open, () => this.opens.delete(open));
   }
 
   /** Takes charge of an open that the server has granted. */
   private async opened(caller: Caller, open: Open, handle: Handle, results: Results): Promise<nfs.Opened> {
     open.handle = handle;
-    open.onDropped = (): void => {
-      this.locks.dropped(open);
-    };
-    this.opens.add(open);
-    const file = new V4File(this.lease, this.locks, open, () => this.opens.delete(open));
+    const file = this.fileOf(open);
     try {
       if (results.status !== v4.NFS4_OK) return { file, ...(await this.access(caller, handle)) };
       return { file, allowed: allowedIn(results, 'file'), attributes: attr.attributesIn(results) };
@@ -234,6 +267,8 @@ export class V4Client implements nfs.NfsClient {
   }
 
   private change(caller: Caller, once: v4.nfs_opnum4, ...operations: v4.nfs_argop4[]): Promise<Results> {
-    return this.send({ label: labelOf(once), caller, once, build: () => operations });
+    // To set attributes twice does no harm, and gives attributes that are not as old as the crash.
+    const step = once === v4.OP_SETATTR ? undefined : caller.memo?.step(labelOf(once));
+    return this.send({ label: labelOf(once), caller, once, step, build: () => operations });
   }
 }

@@ -13,7 +13,7 @@ export class Results {
   readonly status: v4.nfsstat4;
   private readonly results: readonly v4.nfs_resop4[];
 
-  constructor(operations: readonly v4.nfs_argop4[], { status, resarray }: v4.COMPOUND4res) {
+  constructor(operations: readonly Pick<v4.nfs_argop4, 'op'>[], { status, resarray }: v4.COMPOUND4res) {
     const failed = resarray.findIndex((result) => result.res.status !== v4.NFS4_OK);
     const inOrder = resarray.every(({ op }, index) => op === operations[index]?.op || index === failed);
     const complete = status === v4.NFS4_OK ? failed < 0 && resarray.length === operations.length : true;

@@ -1,5 +1,6 @@
 import { MooringError } from '../../base/error.js';
 import type { Waiter } from '../../base/wait.js';
+import type { Journal } from '../../journal/journal.js';
 import type {
   AttributeChanges,
   Attributes,
@@ -34,6 +35,14 @@ export class V4File implements RemoteFile {
 
   get handle(): Handle {
     return this.open.handle;
+  }
+
+  get key(): string {
+    return this.open.key;
+  }
+
+  keepIn(journal: Journal): void {
+    this.open.keepIn(journal);
   }
 
   async read(waiter: Waiter, offset: number, wanted: number): Promise<{ data: Buffer; end: boolean }> {

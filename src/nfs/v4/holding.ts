@@ -1,13 +1,13 @@
 /** Byte-range locks (RFC 8881 section 9). We remember what we hold, to reclaim it after a server restart. */
 import { MooringError } from '../../base/error.js';
 import { Serial, type Waiter } from '../../base/wait.js';
-import { callerOf, END_OF_FILE, type Lock, type Range } from '../client.js';
-import { overlaps, without } from '../ranges.js';
+import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../client.js';
+import { checkCount, overlaps, restoredLock, type SavedLock, savedLock, without } from '../ranges.js';
 import { labelOf, putfh, type Results } from './compound.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
-import { type Grant, grantOf, type Open } from './opens.js';
-import type { Incarnation } from './session.js';
+import { type Grant, grantOf, type Open, restoredGrant, type SavedGrant, savedGrant } from './opens.js';
+import type { Incarnation } from './standing.js';
 import { STATE_FAULTS } from './status.js';
 
 const TO_THE_END = 2n ** 64n - 1n;
@@ -24,6 +24,18 @@ export function lostLock(): MooringError {
   return new MooringError('EIO', 'a lock on the file was lost, so another client may have changed it');
 }
 
+export interface SavedHolding {
+  /** What the layer above calls the owner. */
+  readonly holder: string;
+  readonly anchor: string;
+  readonly users: readonly string[];
+  readonly held: readonly SavedLock[];
+  /** Asked for, with no answer yet. */
+  readonly asked?: SavedLock;
+  readonly lost: boolean;
+  readonly grant?: SavedGrant;
+}
+
 /**
  * What one owner holds on one file. NFS-Ganesha ties a lock-owner to one open-owner for good, so a holding is a
  * lock-owner of its own, and all its locks go through the open that the first came by.
@@ -34,13 +46,15 @@ export class Holding {
   /** The opens that its locks were asked for through. */
   readonly users = new Set<Open>();
   private held: Lock[] = [];
+  private asked: Lock | undefined;
   private grant: Grant | undefined;
   private readonly serial = new Serial();
   private calls = 0;
 
   constructor(
     private readonly lease: Lease,
-    readonly owner: Buffer,
+    private readonly holder: string,
+    readonly owner: string,
     private readonly anchor: Open,
     private readonly onLost: () => void,
   ) {}
@@ -50,10 +64,23 @@ export class Holding {
     return this.held.length === 0 && this.calls === 0;
   }
 
+  /** Takes up what an earlier process saved, and finishes what it was doing, which the server may have done already. */
+  async restore({ held, asked, lost, grant }: SavedHolding, users: readonly Open[]): Promise<void> {
+    this.held = held.map(restoredLock);
+    this.lost = lost;
+    this.grant = restoredGrant(grant);
+    for (const open of users) this.users.add(open);
+    const granted = asked && (await this.lock({}, this.anchor, restoredLock(asked)));
+    if (!granted && this.idle) await this.unlock(WHOLE_FILE);
+  }
+
   lock(waiter: Waiter, open: Open, lock: Lock): Promise<boolean> {
     const caller = callerOf(open.identity, waiter);
     this.users.add(open);
     return this.inTurn(async () => {
+      checkCount(this.held);
+      this.asked = lock;
+      this.save();
       // Also for flock, which takes either kind of lock through any descriptor.
       await this.anchor.widen(caller, lock.exclusive ? 'write' : 'read');
       let incarnation!: Incarnation;
@@ -70,7 +97,7 @@ export class Holding {
       if (results.status === v4.NFS4ERR_DENIED) return false;
       this.grant = grantOf(results.of(v4.OP_LOCK), incarnation);
       this.held = [...without(this.held, lock), lock];
-      if (!this.lease.isCurrent(incarnation)) this.lose();
+      if (!this.lease.isCurrent(incarnation.id)) this.lose();
       return true;
     });
   }
@@ -89,6 +116,7 @@ export class Holding {
       this.held = without(this.held, range);
       if (this.held.length > 0) return;
       this.lost = false;
+      this.save();
       await this.giveBack(v4.OP_FREE_STATEID, (fsa_stateid) => ({ op: v4.OP_FREE_STATEID, args: { fsa_stateid } }));
       this.grant = undefined;
     });
@@ -99,10 +127,24 @@ export class Holding {
     if (open !== this.anchor) return;
     this.grant = undefined;
     this.lose();
+    this.save();
   }
 
   /** After the opens have been reclaimed. A lock is never simply taken again: that would hide the gap. */
   async reclaim(send: Reclaimer): Promise<void> {
+    if (this.stateid) return;
+    const { grant } = this;
+    try {
+      await this.reclaimEach(send);
+    } catch (error) {
+      // Some ranges are not back, so the next try must not take this holding for done.
+      this.grant = grant;
+      throw error;
+    }
+    this.save();
+  }
+
+  private async reclaimEach(send: Reclaimer): Promise<void> {
     for (const lock of this.held) {
       const { stateid, identity, handle } = this.anchor;
       if (this.lost || !stateid) break;
@@ -133,7 +175,30 @@ export class Holding {
 
   private inTurn<T>(task: () => Promise<T>): Promise<T> {
     this.calls++;
-    return this.serial.run(task).finally(() => this.calls--);
+    const turn = (): Promise<T> =>
+      task().finally(() => {
+        this.asked = undefined;
+        this.save();
+      });
+    return this.serial.run(turn).finally(() => this.calls--);
+  }
+
+  private save(): void {
+    const { holder, anchor, users, held, asked, lost, grant } = this;
+    const shelf = anchor.journal?.shelf<SavedHolding>('holding');
+    if (held.length === 0 && !asked && !grant) {
+      shelf?.delete(this.owner);
+      return;
+    }
+    shelf?.set(this.owner, {
+      holder,
+      anchor: anchor.key,
+      users: [...users].map(({ key }) => key),
+      held: held.map(savedLock),
+      asked: asked && savedLock(asked),
+      lost,
+      grant: savedGrant(grant),
+    });
   }
 
   private lockOperation(
@@ -143,7 +208,7 @@ export class Holding {
     reclaim: boolean,
   ): v4.nfs_argop4 {
     const lock_stateid = this.stateid;
-    const lock_owner = { clientid: clientId, owner: this.owner };
+    const lock_owner = { clientid: clientId, owner: Buffer.from(this.owner) };
     const locker: v4.locker4 = lock_stateid
       ? { new_lock_owner: false, lock_owner: { lock_stateid, lock_seqid: 0 } }
       : { new_lock_owner: true, open_owner: { open_seqid: 0, open_stateid, lock_seqid: 0, lock_owner } };

@@ -1,7 +1,8 @@
 import type { Waiter } from '../../base/wait.js';
+import type { Journal } from '../../journal/journal.js';
 import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../client.js';
 import { putfh } from './compound.js';
-import { described, Holding, lostLock } from './holding.js';
+import { described, Holding, lostLock, type SavedHolding } from './holding.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
 import type { Open } from './opens.js';
@@ -15,13 +16,28 @@ function obstacle({ offset, length, locktype }: v4.LOCK4denied): Lock {
 /** The holdings of all owners on all files. */
 export class LockTable {
   losses = 0;
-  private lastOwner = 0;
   private readonly files = new Map<string, Map<string, Holding>>();
 
   constructor(
     private readonly lease: Lease,
+    private readonly newName: () => string,
     private readonly onLost: () => void,
   ) {}
+
+  get empty(): boolean {
+    return this.files.size === 0;
+  }
+
+  restore(journal: Journal, opens: ReadonlyMap<string, Open>): void {
+    const shelf = journal.shelf<SavedHolding>('holding');
+    for (const [name, saved] of shelf.entries()) {
+      const anchor = opens.get(saved.anchor);
+      const users = saved.users.flatMap((key) => opens.get(key) ?? []);
+      if (!anchor) shelf.delete(name);
+      else
+        this.withHolding(anchor, saved.holder, (holding) => holding.restore(saved, users), name).catch(() => undefined);
+    }
+  }
 
   holds(open: Open, owner: string): boolean {
     return this.files.get(open.handle)?.has(owner) ?? false;
@@ -45,7 +61,7 @@ export class LockTable {
   }
 
   async test(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<Lock | undefined> {
-    const name = this.files.get(open.handle)?.get(owner)?.owner ?? Buffer.from('nobody');
+    const name = Buffer.from(this.files.get(open.handle)?.get(owner)?.owner ?? 'nobody');
     const results = await this.lease.send({
       label: 'LOCKT',
       caller: callerOf(open.identity, waiter),
@@ -75,15 +91,19 @@ export class LockTable {
     for (const holdings of this.files.values()) for (const holding of holdings.values()) await holding.reclaim(send);
   }
 
-  private async withHolding<T>(open: Open, owner: string, work: (holding: Holding) => Promise<T>): Promise<T> {
+  private async withHolding<T>(
+    open: Open,
+    owner: string,
+    work: (holding: Holding) => Promise<T>,
+    name?: string,
+  ): Promise<T> {
     const { handle } = open;
     const holdings = this.files.get(handle) ?? new Map<string, Holding>();
     const onLost = (): void => {
       this.losses++;
       this.onLost();
     };
-    const holding =
-      holdings.get(owner) ?? new Holding(this.lease, Buffer.from(`lock ${++this.lastOwner}`), open, onLost);
+    const holding = holdings.get(owner) ?? new Holding(this.lease, owner, name ?? this.newName(), open, onLost);
     this.files.set(handle, holdings.set(owner, holding));
     try {
       return await work(holding);

@@ -2290,6 +2290,57 @@ export function decode_RECLAIM_COMPLETE4args(r: XdrReader): RECLAIM_COMPLETE4arg
   return { rca_one_fs: r.bool() };
 }
 
+export const CDFC4_FORE = 1;
+export const CDFC4_BACK = 2;
+export const CDFC4_FORE_OR_BOTH = 3;
+export const CDFC4_BACK_OR_BOTH = 7;
+export const channel_dir4_names: ReadonlyMap<channel_dir4, string> = new Map([
+  [CDFC4_FORE, 'CDFC4_FORE'],
+  [CDFC4_BACK, 'CDFC4_BACK'],
+  [CDFC4_FORE_OR_BOTH, 'CDFC4_FORE_OR_BOTH'],
+  [CDFC4_BACK_OR_BOTH, 'CDFC4_BACK_OR_BOTH'],
+]);
+export type channel_dir4 =
+  typeof CDFC4_FORE | typeof CDFC4_BACK | typeof CDFC4_FORE_OR_BOTH | typeof CDFC4_BACK_OR_BOTH;
+export function encode_channel_dir4(w: XdrWriter, v: channel_dir4): void {
+  w.int32(v);
+}
+export function decode_channel_dir4(r: XdrReader): channel_dir4 {
+  return r.enumeration(channel_dir4_names, 'channel_dir4');
+}
+
+export type BIND_CONN_TO_SESSION4args = { sessid: sessionid4; dir: channel_dir4; use_conn_in_rdma_mode: boolean };
+export function encode_BIND_CONN_TO_SESSION4args(w: XdrWriter, v: BIND_CONN_TO_SESSION4args): void {
+  encode_sessionid4(w, v.sessid);
+  encode_channel_dir4(w, v.dir);
+  w.bool(v.use_conn_in_rdma_mode);
+}
+export function decode_BIND_CONN_TO_SESSION4args(r: XdrReader): BIND_CONN_TO_SESSION4args {
+  return { sessid: decode_sessionid4(r), dir: decode_channel_dir4(r), use_conn_in_rdma_mode: r.bool() };
+}
+
+export type BIND_CONN_TO_SESSION4res =
+  { status: typeof NFS4_OK; ok: BIND_CONN_TO_SESSION4args } | { status: Exclude<nfsstat4, typeof NFS4_OK> };
+export function encode_BIND_CONN_TO_SESSION4res(w: XdrWriter, v: BIND_CONN_TO_SESSION4res): void {
+  encode_nfsstat4(w, v.status);
+  switch (v.status) {
+    case NFS4_OK:
+      encode_BIND_CONN_TO_SESSION4args(w, v.ok);
+      break;
+    default:
+      break;
+  }
+}
+export function decode_BIND_CONN_TO_SESSION4res(r: XdrReader): BIND_CONN_TO_SESSION4res {
+  const status = decode_nfsstat4(r);
+  switch (status) {
+    case NFS4_OK:
+      return { status, ok: decode_BIND_CONN_TO_SESSION4args(r) };
+    default:
+      return { status };
+  }
+}
+
 export type DESTROY_SESSION4args = { dsa_sessionid: sessionid4 };
 export function encode_DESTROY_SESSION4args(w: XdrWriter, v: DESTROY_SESSION4args): void {
   encode_sessionid4(w, v.dsa_sessionid);
@@ -2328,6 +2379,7 @@ export const OP_RENAME = 29;
 export const OP_SAVEFH = 32;
 export const OP_SETATTR = 34;
 export const OP_WRITE = 38;
+export const OP_BIND_CONN_TO_SESSION = 41;
 export const OP_EXCHANGE_ID = 42;
 export const OP_CREATE_SESSION = 43;
 export const OP_DESTROY_SESSION = 44;
@@ -2368,6 +2420,7 @@ export const nfs_opnum4_names: ReadonlyMap<nfs_opnum4, string> = new Map([
   [OP_SAVEFH, 'OP_SAVEFH'],
   [OP_SETATTR, 'OP_SETATTR'],
   [OP_WRITE, 'OP_WRITE'],
+  [OP_BIND_CONN_TO_SESSION, 'OP_BIND_CONN_TO_SESSION'],
   [OP_EXCHANGE_ID, 'OP_EXCHANGE_ID'],
   [OP_CREATE_SESSION, 'OP_CREATE_SESSION'],
   [OP_DESTROY_SESSION, 'OP_DESTROY_SESSION'],
@@ -2409,6 +2462,7 @@ export type nfs_opnum4 =
   | typeof OP_SAVEFH
   | typeof OP_SETATTR
   | typeof OP_WRITE
+  | typeof OP_BIND_CONN_TO_SESSION
   | typeof OP_EXCHANGE_ID
   | typeof OP_CREATE_SESSION
   | typeof OP_DESTROY_SESSION
@@ -2456,6 +2510,7 @@ export type nfs_argop4 =
   | { op: typeof OP_SAVEFH }
   | { op: typeof OP_SETATTR; args: SETATTR4args }
   | { op: typeof OP_WRITE; args: WRITE4args }
+  | { op: typeof OP_BIND_CONN_TO_SESSION; args: BIND_CONN_TO_SESSION4args }
   | { op: typeof OP_EXCHANGE_ID; args: EXCHANGE_ID4args }
   | { op: typeof OP_CREATE_SESSION; args: CREATE_SESSION4args }
   | { op: typeof OP_DESTROY_SESSION; args: DESTROY_SESSION4args }
@@ -2537,6 +2592,9 @@ export function encode_nfs_argop4(w: XdrWriter, v: nfs_argop4): void {
       break;
     case OP_WRITE:
       encode_WRITE4args(w, v.args);
+      break;
+    case OP_BIND_CONN_TO_SESSION:
+      encode_BIND_CONN_TO_SESSION4args(w, v.args);
       break;
     case OP_EXCHANGE_ID:
       encode_EXCHANGE_ID4args(w, v.args);
@@ -2637,6 +2695,8 @@ export function decode_nfs_argop4(r: XdrReader): nfs_argop4 {
       return { op, args: decode_SETATTR4args(r) };
     case OP_WRITE:
       return { op, args: decode_WRITE4args(r) };
+    case OP_BIND_CONN_TO_SESSION:
+      return { op, args: decode_BIND_CONN_TO_SESSION4args(r) };
     case OP_EXCHANGE_ID:
       return { op, args: decode_EXCHANGE_ID4args(r) };
     case OP_CREATE_SESSION:
@@ -2699,6 +2759,7 @@ export type nfs_resop4 =
   | { op: typeof OP_SAVEFH; res: status4res }
   | { op: typeof OP_SETATTR; res: SETATTR4res }
   | { op: typeof OP_WRITE; res: WRITE4res }
+  | { op: typeof OP_BIND_CONN_TO_SESSION; res: BIND_CONN_TO_SESSION4res }
   | { op: typeof OP_EXCHANGE_ID; res: EXCHANGE_ID4res }
   | { op: typeof OP_CREATE_SESSION; res: CREATE_SESSION4res }
   | { op: typeof OP_DESTROY_SESSION; res: status4res }
@@ -2784,6 +2845,9 @@ export function encode_nfs_resop4(w: XdrWriter, v: nfs_resop4): void {
       break;
     case OP_WRITE:
       encode_WRITE4res(w, v.res);
+      break;
+    case OP_BIND_CONN_TO_SESSION:
+      encode_BIND_CONN_TO_SESSION4res(w, v.res);
       break;
     case OP_EXCHANGE_ID:
       encode_EXCHANGE_ID4res(w, v.res);
@@ -2885,6 +2949,8 @@ export function decode_nfs_resop4(r: XdrReader): nfs_resop4 {
       return { op, res: decode_SETATTR4res(r) };
     case OP_WRITE:
       return { op, res: decode_WRITE4res(r) };
+    case OP_BIND_CONN_TO_SESSION:
+      return { op, res: decode_BIND_CONN_TO_SESSION4res(r) };
     case OP_EXCHANGE_ID:
       return { op, res: decode_EXCHANGE_ID4res(r) };
     case OP_CREATE_SESSION:

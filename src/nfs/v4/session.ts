@@ -1,11 +1,13 @@
 import type { Clock } from '../../base/clock.js';
 import { MooringError } from '../../base/error.js';
 import { backoffMs, Condition, sleep } from '../../base/wait.js';
+import type { Step } from '../../journal/memos.js';
 import { type RpcClient, UnsentError } from '../../rpc/client.js';
 import type { Caller } from '../client.js';
-import { callCompound, type Results } from './compound.js';
+import { callCompound, Results } from './compound.js';
 import * as v4 from './nfs4.gen.js';
 import { type Slot, SlotTable } from './slots.js';
+import type { Incarnation } from './standing.js';
 import { SESSION_FAULTS, StatusError } from './status.js';
 
 export const MAX_PAYLOAD_BYTES = 1024 * 1024;
@@ -37,21 +39,14 @@ const REVOKED =
   v4.SEQ4_STATUS_EXPIRED_SOME_STATE_REVOKED |
   v4.SEQ4_STATUS_ADMIN_STATE_REVOKED;
 
-/** One life of our client id on the server. Stateids are good only within the one that issued them. */
-export interface Incarnation {
-  readonly clientId: bigint;
-  readonly minorVersion: number;
-  /** The sequence number for its next CREATE_SESSION. */
-  sequence: number;
-  revoked: boolean;
-}
-
 export interface Request {
   /** The row of counters. */
   readonly label: string;
   readonly caller: Caller;
   /** The operation that must not be carried out twice. With one, the server is asked to cache the reply. */
   readonly once?: v4.nfs_opnum4;
+  /** Keeps the call and its reply, so that it is not carried out twice even if we crash. */
+  readonly step?: Step;
   /** Called for each attempt, since stateids and size limits change with the session. */
   readonly build: (session: Session) => v4.nfs_argop4[];
 }
@@ -77,6 +72,7 @@ export class Session {
     private readonly clock: Clock,
     private readonly giveUpAfterMs: () => number,
     readonly incarnation: Incarnation,
+    private readonly minorVersion: number,
     { csr_sessionid, csr_fore_chan_attrs: channel }: v4.CREATE_SESSION4resok,
   ) {
     for (const [name, least] of Object.entries(LEAST_CHANNEL)) {
@@ -96,6 +92,8 @@ export class Session {
 
   /** Waits out DELAY and GRACE. Undefined means that the request was not carried out, and needs a new session. */
   async send(request: Request): Promise<Results | undefined> {
+    const recalled = this.recall(request);
+    if (recalled) return recalled;
     for (let attempt = 0; ; attempt++) {
       const results = await this.attempt(request);
       if (!results || (request.once !== undefined && results.succeeded(request.once))) return results;
@@ -117,6 +115,16 @@ export class Session {
 
   async drained(): Promise<void> {
     while (this.slots.highestBusy >= 0) await this.released.changed();
+  }
+
+  /** The answer that an earlier process got, unless that says to try again. */
+  private recall(request: Request): Results | undefined {
+    const reader = this.rpc.recall(request.step);
+    if (!reader) return undefined;
+    const results = new Results([{ op: v4.OP_SEQUENCE }, ...request.build(this)], v4.decode_COMPOUND4res(reader));
+    const refused = results.status === v4.NFS4ERR_DELAY || results.status === v4.NFS4ERR_GRACE;
+    const final = results.succeeded(request.once ?? v4.OP_SEQUENCE) || (results.succeeded(v4.OP_SEQUENCE) && !refused);
+    return final ? results : undefined;
   }
 
   private async attempt(request: Request): Promise<Results | undefined> {
@@ -142,13 +150,13 @@ export class Session {
     const operations: v4.nfs_argop4[] = [{ op: v4.OP_SEQUENCE, args }, ...body];
     const sentAt = this.clock.now();
     const giveUpAt = (): number => sentAt + this.giveUpAfterMs();
-    const { label, caller } = request;
-    const options = { label, identity: caller.identity, maxBytes: this.maxRequestBytes, queuedAt, giveUpAt };
+    const { label, caller, step } = request;
+    const options = { label, identity: caller.identity, maxBytes: this.maxRequestBytes, queuedAt, giveUpAt, step };
     let sentBefore = false;
     try {
       for (let attempt = 0; ; attempt++, sentBefore = true) {
         const waiter = sentBefore ? undefined : caller;
-        const results = await callCompound(this.rpc, this.incarnation.minorVersion, operations, { ...options, waiter });
+        const results = await callCompound(this.rpc, this.minorVersion, operations, { ...options, waiter });
         // DELAY from SEQUENCE itself: the server is still working on an earlier copy of this very call.
         if (results.find(v4.OP_SEQUENCE)?.status !== v4.NFS4ERR_DELAY) return this.account(slot, results);
         if (this.clock.now() >= giveUpAt()) throw new StatusError(v4.NFS4ERR_DELAY);

@@ -55,6 +55,13 @@ export class V4Xattrs implements Xattrs {
   ): Promise<Results> {
     this.lease.requireMinorVersion2();
     const once = op === v4.OP_SETXATTR || op === v4.OP_REMOVEXATTR ? op : undefined;
-    return this.lease.send({ label: labelOf(op), caller, once, build: (session) => [putfh(handle), build(session)] });
+    const step = once && caller.memo?.step(labelOf(op));
+    return this.lease.send({
+      label: labelOf(op),
+      caller,
+      once,
+      step,
+      build: (session) => [putfh(handle), build(session)],
+    });
   }
 }
