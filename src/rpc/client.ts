@@ -8,11 +8,13 @@ import type { XdrReader } from '../xdr/reader.js';
 import type { XdrWriter } from '../xdr/writer.js';
 import { authSys, type Flavour, type Identity } from './credentials.js';
 import type { Environment } from './environment.js';
+import { Lanes } from './lanes.js';
 import { Link } from './link.js';
 import { encodeCallHeader, openReply, type Program, replyXid } from './message.js';
 import { isNetworkGone } from './policy.js';
 import { encodeRecord, messageIn, type OutgoingRecord } from './record.js';
-import type { Connection, Endpoint } from './transport.js';
+import { Responder, type Service } from './service.js';
+import type { Endpoint } from './transport.js';
 
 /** A call fails once this many connections were dropped for garbage while it waited. */
 const MAX_GARBLED_CONNECTIONS = 3;
@@ -25,11 +27,22 @@ export interface RpcTuning {
   readonly fatalNetErrors: boolean;
   /** How long a call may go unanswered before its connection is replaced. It grows with each time-out. */
   readonly timeoutMs: number;
+  /** How many connections the calls marked `spread` may use. By default, one. */
+  readonly connections?: number;
 }
 
 export interface RpcSettings extends RpcTuning {
   readonly program: Program;
   readonly maxReplyBytes: number;
+  /** For calls from the server. */
+  readonly service?: Service;
+  /** Is told of each new main connection, once the waiting calls have gone out on it. */
+  readonly onConnected?: () => void;
+  /**
+   * With this, each connection takes the source port of the last: a server without sessions knows a repeated call by
+   * that port and the transaction id. It is told of a new port before any call goes out from there.
+   */
+  readonly onSourcePort?: (port: number) => void;
 }
 
 export interface RpcCall {
@@ -47,6 +60,8 @@ export interface RpcCall {
   readonly giveUpAt?: () => number;
   /** Fail with the connection, instead of waiting for another. */
   readonly failFast?: boolean;
+  /** May use any connection. Only for calls that the server need not know again, such as READ and WRITE. */
+  readonly spread?: boolean;
   /** Is given the call before it is sent, and the reply before anyone else. */
   readonly step?: Step;
 }
@@ -65,6 +80,8 @@ interface Pending {
   readonly resolve: (results: XdrReader) => void;
   readonly reject: (error: unknown) => void;
   sentAt?: number;
+  /** Where it was last sent. */
+  link?: Link;
   timeouts: number;
   garbled: number;
   unsubscribe?: () => void;
@@ -87,6 +104,8 @@ export class RpcClient {
   readonly counters = new OperationTable();
   private readonly pending = new Map<number, Pending>();
   private readonly link: Link;
+  private readonly lanes: Lanes;
+  private readonly responder: Responder;
   private readonly flavour: Flavour;
   private xid: number;
   /** Since when we have been waiting for any answer at all. */
@@ -103,10 +122,20 @@ export class RpcClient {
     this.xid = env.random(4).readUInt32BE();
     this.link = new Link(env, settings.endpoint, settings.maxReplyBytes, {
       hasWork: () => this.pending.size > 0,
-      connected: this.transmitAll.bind(this),
+      connected: this.connected.bind(this),
       record: this.receive.bind(this),
+      left: () => {
+        this.lanes.close();
+      },
       failed: this.connectionFailed.bind(this),
     });
+    this.lanes = new Lanes(env, this.link, settings.maxReplyBytes, {
+      record: this.receive.bind(this),
+      lost: (lane) => {
+        for (const pending of this.pending.values()) if (pending.link === lane) this.transmit(pending, this.link);
+      },
+    });
+    this.responder = new Responder(settings.service);
   }
 
   call(call: RpcCall): Promise<XdrReader> {
@@ -123,6 +152,11 @@ export class RpcClient {
     return this.submit({ ...handling, label: 'REPLAY', step }, call.readUInt32BE(), (writer) => {
       writer.fixedOpaque(call, call.length);
     });
+  }
+
+  /** The port that an earlier process used, before its calls are replayed. */
+  preferSourcePort(port: number): void {
+    this.link.wishes.sourcePort = port;
   }
 
   /** The results in a reply that a step has kept. */
@@ -149,8 +183,9 @@ export class RpcClient {
       this.pending.set(xid, pending);
       this.silentSince ??= this.env.clock.now();
       this.watch();
-      if (this.link.connection) this.transmit(pending, this.link.connection);
-      else this.awaitConnection(pending);
+      const { endpoint, connections = 1 } = this.settings;
+      if (!this.link.connection) this.awaitConnection(pending);
+      else this.transmit(pending, call.spread ? this.lanes.next(endpoint, connections) : this.link);
     });
   }
 
@@ -159,9 +194,9 @@ export class RpcClient {
     return this.silentSince === undefined ? 0 : this.env.clock.now() - this.silentSince;
   }
 
-  retune({ endpoint, fatalNetErrors, timeoutMs }: RpcTuning): void {
+  retune({ endpoint, fatalNetErrors, timeoutMs, connections }: RpcTuning): void {
     const moved = !isDeepStrictEqual(endpoint, this.settings.endpoint);
-    this.settings = { ...this.settings, endpoint, fatalNetErrors, timeoutMs };
+    this.settings = { ...this.settings, endpoint, fatalNetErrors, timeoutMs, connections };
     if (moved) this.link.restart(endpoint);
   }
 
@@ -210,12 +245,21 @@ export class RpcClient {
     else this.link.wake();
   }
 
-  private transmitAll(): void {
-    const { connection } = this.link;
-    if (connection) for (const pending of this.pending.values()) this.transmit(pending, connection);
+  private connected(): void {
+    const { onSourcePort, onConnected } = this.settings;
+    const port = this.link.connection?.sourcePort;
+    if (onSourcePort && port !== undefined && port !== this.link.wishes.sourcePort) {
+      this.preferSourcePort(port);
+      onSourcePort(port);
+    }
+    for (const pending of this.pending.values()) this.transmit(pending, this.link);
+    onConnected?.();
   }
 
-  private transmit(pending: Pending, connection: Connection): void {
+  private transmit(pending: Pending, link: Link): void {
+    const { connection } = link;
+    if (!connection) return;
+    pending.link = link;
     const now = this.env.clock.now();
     if (pending.sentAt === undefined) pending.counters.queueMs += now - pending.queuedAt;
     else pending.counters.retransmissions++;
@@ -225,11 +269,15 @@ export class RpcClient {
     connection.send(pending.record.buffers);
   }
 
-  private receive(record: Buffer): void {
+  private receive(record: Buffer, link: Link): void {
     const xid = replyXid(record);
-    const pending = xid === undefined ? undefined : this.pending.get(xid);
+    if (xid === undefined) {
+      if (link.connection) this.responder.take(record, link.connection);
+      return;
+    }
+    const pending = this.pending.get(xid);
     if (pending?.sentAt === undefined) return;
-    this.link.confirm();
+    link.confirm();
     pending.call.step?.answered(record);
     pending.counters.replies++;
     pending.counters.bytesReceived += record.length;

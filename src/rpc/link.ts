@@ -3,7 +3,7 @@ import { errnoOf, messageOf } from '../base/error.js';
 import { backoffMs } from '../base/wait.js';
 import type { Environment } from './environment.js';
 import { RecordReader } from './record.js';
-import type { Connection, Endpoint, Receiver } from './transport.js';
+import type { Connection, Endpoint, Receiver, Wishes } from './transport.js';
 
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 3000;
@@ -20,7 +20,9 @@ export interface LinkUser {
   hasWork(): boolean;
   connected(): void;
   /** Throws if the record shows that the stream is garbled. */
-  record(record: Buffer): void;
+  record(record: Buffer, link: Link): void;
+  /** A connection has ended, for whatever reason. */
+  left(): void;
   /** A connection, or an attempt at one, failed. */
   failed(error: unknown): void;
 }
@@ -32,6 +34,8 @@ export class Link {
   /** What last went wrong, until the server answers again. */
   trouble: string | undefined;
   connections = 0;
+  /** For the next connection. We stay with an address that answers, so a repaired one causes no second move. */
+  readonly wishes: Wishes = {};
   private state: State = { kind: 'idle' };
   private failures = 0;
 
@@ -47,7 +51,12 @@ export class Link {
   }
 
   wake(): void {
-    if (this.state.kind === 'idle' && this.user.hasWork()) void this.connect();
+    if (this.user.hasWork()) this.begin();
+  }
+
+  /** Connects, work or no work, unless the back-off forbids it. */
+  begin(): void {
+    if (this.state.kind === 'idle') void this.connect();
   }
 
   /** Connects at once, without waiting for the back-off to end. */
@@ -68,12 +77,15 @@ export class Link {
   confirm(): void {
     if (this.failures > 1) this.env.log.info('the server answers again');
     this.failures = 0;
+    this.wishes.shun = false;
     this.trouble = undefined;
   }
 
   /** Gives up on the present connection or attempt. */
   fail(error: unknown): void {
     this.trouble = messageOf(error);
+    // An address that takes connections and then says nothing, or drops them, must not keep us from the others.
+    if (errnoOf(error) === 'ETIMEDOUT' || this.failures > 0) this.wishes.shun = true;
     // Servers close idle connections, so one failure is no news, and the first retry is immediate.
     const level = this.failures === 1 && this.connections > 0 ? 'warn' : 'debug';
     this.env.log[level]({ errno: errnoOf(error) }, `no connection to the server: ${this.trouble}`);
@@ -98,6 +110,7 @@ export class Link {
     if (previous.kind === 'connected') previous.connection.close();
     else if (previous.kind === 'pausing') previous.timer.cancel();
     else if (previous.kind === 'connecting' && next.kind !== 'connected') previous.attempt.abort();
+    if (previous.kind === 'connected') this.user.left();
   }
 
   private async connect(): Promise<void> {
@@ -108,7 +121,7 @@ export class Link {
       if (connection ? this.connection === connection : !attempt.signal.aborted) this.fail(error);
     };
     try {
-      connection = await this.env.transport(this.endpoint, this.receiver(fail), attempt.signal);
+      connection = await this.env.transport(this.endpoint, this.receiver(fail), attempt.signal, this.wishes);
     } catch (error) {
       fail(error);
       return;
@@ -119,13 +132,17 @@ export class Link {
     }
     this.enter({ kind: 'connected', connection });
     this.source = connection.source;
+    if ((this.wishes.address ?? connection.address) !== connection.address)
+      this.env.log.warn(`now using the server's address ${connection.address}`);
+    this.wishes.address = connection.address;
+    this.wishes.shun = false;
     this.connections++;
     this.user.connected();
   }
 
   private receiver(lost: (error: unknown) => void): Receiver {
     const records = new RecordReader(this.maxRecordBytes, (record) => {
-      this.user.record(record);
+      this.user.record(record, this);
     });
     return {
       nextBuffer: () => records.nextBuffer(),

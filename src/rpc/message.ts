@@ -30,6 +30,15 @@ export function encodeCallHeader(
   rpc.encode_rpc_msg(writer, { xid, body: { mtype: rpc.CALL, cbody } });
 }
 
+export function encodeReplyHeader(
+  writer: XdrWriter,
+  xid: number,
+  stat: Exclude<rpc.accept_stat, typeof rpc.PROG_MISMATCH>,
+): void {
+  const areply = { verf: NO_VERIFIER, reply_data: { stat } };
+  rpc.encode_rpc_msg(writer, { xid, body: { mtype: rpc.REPLY, rbody: { stat: rpc.MSG_ACCEPTED, areply } } });
+}
+
 /** The transaction id of a reply, or undefined for a call: the server numbers those by itself. */
 export function replyXid(record: Buffer): number | undefined {
   const reader = new XdrReader(record);

@@ -9,7 +9,7 @@ import { abortable, within } from '../base/wait.js';
 import { limitUnacknowledged, networkRoundTripMs, openSocket, resetOnClose } from '../linux/network.js';
 import { isNetworkGone } from './policy.js';
 import { resolve } from './resolver.js';
-import { bracketed, type Connection, type Endpoint, type Receiver, type Transport } from './transport.js';
+import { bracketed, type Connection, type Endpoint, type Receiver, type Transport, type Wishes } from './transport.js';
 
 /** The range that the Linux client uses. Lower ports belong to well-known services. */
 const FIRST_RESERVED_PORT = 665;
@@ -108,7 +108,10 @@ function adopt(socket: Socket, fd: number, target: Target, receiver: Receiver): 
   socket.on('close', onClose);
   return {
     source: `${bracketed(socket.localAddress ?? '')}:${socket.localPort ?? 0}`,
+    sourcePort: socket.localPort ?? 0,
+    address,
     send(buffers) {
+      if (socket.destroyed) return;
       socket.cork();
       for (const buffer of buffers) socket.write(buffer);
       socket.uncork();
@@ -129,6 +132,7 @@ async function connectTo(
   found: LookupAddress,
   receiver: Receiver,
   signal: AbortSignal,
+  { sourcePort }: Wishes,
 ): Promise<Connection> {
   const target = { endpoint, address: found.address, family: found.family === 6 ? 6 : 4 } as const;
   // Without a source address, every port would seem to be taken.
@@ -136,24 +140,30 @@ async function connectTo(
     throw errnoOf(error) === 'EADDRNOTAVAIL' ? new MooringError('ENETUNREACH', 'no source address', error) : error;
   });
   const openFrom = (localPort?: number): Promise<Connection> => open(target, localPort, receiver, signal);
+  if (sourcePort !== undefined && sourcePort < 1024 === endpoint.reservedPort) {
+    const connection = await tolerate(openFrom(sourcePort), 'EADDRINUSE', 'EADDRNOTAVAIL');
+    if (connection) return connection;
+  }
   return endpoint.reservedPort ? fromReservedPort(openFrom) : openFrom();
 }
 
-/** Tries each address of each host, in order. */
-export const tcp: Transport = async (endpoint, receiver, signal) => {
+/** Tries each address of each host in turn, beginning where `wishes` say. */
+export const tcp: Transport = async (endpoint, receiver, signal, wishes = {}) => {
   const failures: unknown[] = [];
-  for (const host of endpoint.hosts) {
-    const addresses = await abortable(resolve(host, endpoint.family), signal).catch(
-      (error: unknown) => void failures.push(error),
-    );
-    for (const address of addresses ?? []) {
-      try {
-        return await connectTo(endpoint, address, receiver, signal);
-      } catch (error) {
-        failures.push(explained(host, endpoint.port, error));
-      }
-      signal.throwIfAborted();
+  const lookups = endpoint.hosts.map(async (host) => {
+    const addresses = await resolve(host, endpoint.family).catch((error: unknown) => void failures.push(error));
+    return (addresses ?? []).map((found) => ({ host, found }));
+  });
+  const all = (await abortable(Promise.all(lookups), signal)).flat();
+  const last = all.findIndex(({ found }) => found.address === wishes.address);
+  const start = last < 0 ? 0 : last + Number(wishes.shun === true);
+  for (const { host, found } of [...all.slice(start), ...all.slice(0, start)]) {
+    try {
+      return await connectTo(endpoint, found, receiver, signal, wishes);
+    } catch (error) {
+      failures.push(explained(host, endpoint.port, error));
     }
+    signal.throwIfAborted();
   }
   // The network is gone only if it is for every address.
   throw failures.find((failure) => !isNetworkGone(failure)) ?? failures[0];

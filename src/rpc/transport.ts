@@ -23,6 +23,10 @@ export interface Receiver {
 export interface Connection {
   /** Our own address and port, which is what an export's access list is matched against. */
   readonly source: string;
+  readonly sourcePort: number;
+  /** The server's address. */
+  readonly address: string;
+  /** Does nothing once the connection has ended. */
   send(buffers: readonly Buffer[]): void;
   /** Fails if a new connection would find no route. An established one never says so. */
   checkRoute(): Promise<void>;
@@ -30,8 +34,23 @@ export interface Connection {
   close(): void;
 }
 
+/** What a new connection should have in common with the last one, or not. */
+export interface Wishes {
+  /** Used if it is free. */
+  sourcePort?: number;
+  /** An address to try first, if the endpoint still has it. */
+  address?: string;
+  /** Try that address last instead, and the one after it first. */
+  shun?: boolean;
+}
+
 /** Opens a byte stream. The receiver hears nothing before the promise's continuations have run. */
-export type Transport = (endpoint: Endpoint, receiver: Receiver, signal: AbortSignal) => Promise<Connection>;
+export type Transport = (
+  endpoint: Endpoint,
+  receiver: Receiver,
+  signal: AbortSignal,
+  wishes?: Wishes,
+) => Promise<Connection>;
 
 export function bracketed(host: string): string {
   return isIPv6(host) ? `[${host}]` : host;

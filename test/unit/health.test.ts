@@ -144,7 +144,12 @@ describe("an NfsExport's status", () => {
 });
 
 describe('what is shown', () => {
-  const status = (volume = {}) => ({ servers: [newServer()], volumes: [{ ...newVolume(), ...volume }], bytesLost: 0 });
+  const status = (volume = {}) => ({
+    servers: [newServer()],
+    volumes: [{ ...newVolume(), ...volume }],
+    bytesLost: 0,
+    kept: true,
+  });
 
   test('the alerts and the dashboard use only metrics that exist', async () => {
     const text = await metricsText(status());
@@ -158,6 +163,7 @@ describe('what is shown', () => {
     expect(await metricsText(status({ name: 'a"} 1\nb' }))).toMatch(String.raw`{volume="a\"} 1\nb",server=`);
     expect((await metricsText({ servers: [], volumes: [], bytesLost: 7, kept: true })).match(/^mooring.*/gm)).toEqual([
       'mooring_node_lost_bytes_total 7',
+      'mooring_node_keeper_connected 1',
     ]);
   });
 

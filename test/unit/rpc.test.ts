@@ -50,18 +50,22 @@ describe('record marking', () => {
 });
 
 describe('the client', () => {
-  function rig() {
+  function rig(settings = {}) {
     const clock = manualClock();
     const network = { refusing: false, attempts: [], connections: [] };
-    const transport = async (_, receiver) => {
+    const transport = async (endpoint, receiver, _, wishes) => {
       network.attempts.push(clock.now());
       if (network.refusing) throw Object.assign(new Error('refused'), { code: 'ECONNREFUSED' });
       const connection = {
         receiver,
         sent: [],
+        endpoint,
+        wishes: { ...wishes },
         source: 'here',
+        sourcePort: wishes.sourcePort ?? 700 + network.connections.length,
+        address: 'there',
         send: (parts) => connection.sent.push(Buffer.concat(parts)),
-        close() {},
+        close: () => (connection.closed = true),
         checkRoute: async () => undefined,
         roundTripMs: () => 0,
       };
@@ -80,6 +84,7 @@ describe('the client', () => {
       program: { name: 'NFS', number: 1, version: 4 },
       timeoutMs: 10_000,
       maxReplyBytes: 1000,
+      ...settings,
     });
     const call = (more) =>
       client.call({ procedure: 1, label: 'TEST', identity: { uid: 5, gid: 6, groups: [] }, encode() {}, ...more });
@@ -130,6 +135,61 @@ describe('the client', () => {
       roundTripMs: 500,
     };
     expect(client.status().operations.TEST).toEqual(counted);
+  });
+
+  test('the source port is kept where a server needs it, and an address is left only when it falls silent', async () => {
+    const ports = [];
+    const { clock, network, call, answer } = rig({ onSourcePort: (port) => ports.push(port) });
+    void call();
+    void call();
+    await clock.advance(0);
+    answer(0, 1);
+    network.connections[0].receiver.lost(Object.assign(new Error('reset'), { code: 'ECONNRESET' }));
+    await clock.advance(11_000);
+    expect(ports).toEqual([700]);
+    expect(network.connections.map(({ wishes }) => wishes)).toEqual([
+      {},
+      { sourcePort: 700, address: 'there', shun: false },
+      { sourcePort: 700, address: 'there', shun: true },
+    ]);
+  });
+
+  test("only data calls take further connections, which go to the first one's address and end with it", async () => {
+    const { clock, network, call } = rig({ connections: 3 });
+    const send = async (count, spread) => {
+      for (let sent = 0; sent < count; sent++) void call({ spread });
+      await clock.advance(0);
+      return network.connections.map(({ sent }) => sent.length);
+    };
+    await send(1, false);
+    expect(await send(2, false)).toEqual([3]);
+    expect(await send(3, true)).toEqual([6, 0, 0]);
+    expect(await send(6, true)).toEqual([8, 2, 2]);
+    const [first, second, third] = network.connections;
+    expect(second.endpoint.hosts).toEqual(['there']);
+    second.receiver.lost(new Error('reset'));
+    expect(first.sent.slice(8)).toEqual(second.sent);
+    first.receiver.lost(new Error('reset'));
+    expect([await send(0), third.closed]).toEqual([[10, 2, 2, 12], true]);
+  });
+
+  test.each([
+    ['its results', 77, 1, [0, 42]],
+    ['nothing, for the null procedure', 77, 0, [0]],
+    ['PROG_UNAVAIL', 78, 1, [1]],
+    ['GARBAGE_ARGS', 77, 2, [4]],
+  ])("the server's call gets %s", async (_, program, procedure, results) => {
+    const answer = async (count, args) => {
+      const [value] = Array.from({ length: count }, () => args.uint32());
+      return (writer) => writer.uint32(value + 1);
+    };
+    const { clock, network, call } = rig({ service: { program: 77, answer } });
+    void call();
+    await clock.advance(0);
+    const [{ receiver, sent }] = network.connections;
+    feed(receiver, words(2 ** 31 + 44, 9, 0, 2, program, 1, procedure, 0, 0, 0, 0, 41));
+    await clock.advance(0);
+    expect(sent[1].subarray(4)).toEqual(words(9, 1, 0, 0, 0, ...results));
   });
 
   test('attempts to connect back off, up to a bound', async () => {
