@@ -10,6 +10,7 @@ import type { KeeperLink } from '../keeper/link.js';
 import { closeAll, type Descriptors, type Held } from '../keeper/protocol.js';
 import { mount } from '../linux/libc.js';
 import { detach, flagBits, mountAt, remount } from '../linux/mounts.js';
+import { hasSelinux, labelOptions } from '../linux/selinux.js';
 import { createSharedMemory, discardPages } from '../linux/shared-memory.js';
 import type { Usage } from '../nfs/client.js';
 import { formatLocation } from '../nfs/location.js';
@@ -200,7 +201,8 @@ export class Mount {
   private async attachToTree(): Promise<void> {
     const { location, choices } = this.spec;
     // Without default_permissions, so that the server decides who may do what.
-    const data = `fd=${this.descriptors.fuse},rootmode=40000,user_id=0,group_id=0,allow_other`;
+    const own = `fd=${this.descriptors.fuse},rootmode=40000,user_id=0,group_id=0,allow_other`;
+    const data = [own, ...(await labelOptions(choices.labels, hasSelinux))].join();
     try {
       await mount(formatLocation(location), this.path, MOUNT_TYPE, flagBits(kernelFlags(choices)), data);
     } catch (error) {

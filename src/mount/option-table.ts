@@ -1,15 +1,26 @@
 /** Every mount option that we know, and what becomes of it. Meanings are those of nfs(5) and mount(8). */
-import { MooringError } from '../base/error.js';
+import { messageOf, MooringError } from '../base/error.js';
 import type { MountFlag } from '../linux/mounts.js';
+import { isLabel, type Labels } from '../linux/selinux.js';
 import type { Version } from '../nfs/client.js';
+import { parseHost } from '../nfs/location.js';
 import { FATAL, type NetErrorPolicy } from '../rpc/policy.js';
 
 const MIB = 1024 * 1024;
+const MAX_CONNECTIONS = 16;
+export const VERSIONS_4: readonly Version[] = ['4.2', '4.1', '4.0'];
 
 /** What the options come to. Times are in seconds, except `timeo`, which is in tenths. */
 export interface Choices {
   versions: readonly Version[];
+  /** What `minorversion` made of `vers=4`, in whichever order they come. */
+  minorVersion: Version | undefined;
   port: number;
+  portGiven: boolean;
+  mountHost: string | undefined;
+  mountPort: number | undefined;
+  connections: number;
+  readdirPlus: boolean;
   family: 0 | 4 | 6;
   reservedPort: boolean;
   recovery: 'hard' | 'soft' | 'softerr';
@@ -30,11 +41,18 @@ export interface Choices {
   sync: boolean;
   localLock: 'none' | 'posix' | 'flock' | 'all';
   flags: Partial<Record<MountFlag, boolean>>;
+  labels: Labels;
 }
 
 export const DEFAULTS: Choices = {
-  versions: ['4.2', '4.1'],
+  versions: [...VERSIONS_4, '3'],
+  minorVersion: undefined,
   port: 2049,
+  portGiven: false,
+  mountHost: undefined,
+  mountPort: undefined,
+  connections: 1,
+  readdirPlus: true,
   family: 0,
   reservedPort: true,
   recovery: 'hard',
@@ -56,10 +74,11 @@ export const DEFAULTS: Choices = {
   localLock: 'none',
   // A device file on a share would open the node's own device.
   flags: { nodev: true },
+  labels: {},
 };
 
 export type Rule =
-  | { readonly fate: 'honoured'; readonly read: (value: string | undefined) => Partial<Choices> }
+  | { readonly fate: 'honoured'; readonly read: (value: string | undefined, earlier: Choices) => Partial<Choices> }
   | { readonly fate: 'no effect' | 'refused'; readonly why: string };
 
 function invalid(problem: string): never {
@@ -78,12 +97,37 @@ function number(least: number, most: number, use: (value: number) => Partial<Cho
   return { fate: 'honoured', read };
 }
 
-function oneOf(values: Record<string, Partial<Choices>>, otherwise = ''): Rule {
-  const known = new Map(Object.entries(values));
-  const read = (value = ''): Partial<Choices> =>
-    known.get(value) ??
-    invalid(`must be one of ${[...known.keys()].sort().join(', ')}${otherwise && `: ${otherwise}`}`);
+type Choice = Partial<Choices> | ((earlier: Choices) => Partial<Choices>);
+
+/** In any letter case. */
+function oneOf(values: Record<string, Choice>, otherwise = ''): Rule {
+  const known = new Map(Object.entries(values).map(([value, choice]) => [value.toLowerCase(), choice]));
+  const read = (value = '', earlier: Choices): Partial<Choices> => {
+    const choice =
+      known.get(value.toLowerCase()) ??
+      invalid(`must be one of ${Object.keys(values).sort().join(', ')}${otherwise && `: ${otherwise}`}`);
+    return typeof choice === 'function' ? choice(earlier) : choice;
+  };
   return { fate: 'honoured', read };
+}
+
+function label(name: keyof Labels): [string, Rule] {
+  const read = (value = '', { labels: earlier }: Choices): Partial<Choices> => {
+    if (!isLabel(value)) invalid('needs an SELinux label, such as "system_u:object_r:container_file_t:s0:c1,c2"');
+    const labels = { ...earlier, [name]: value };
+    return labels.context && labels.defcontext
+      ? invalid('cannot be used: context and defcontext exclude each other')
+      : { labels };
+  };
+  return [name, { fate: 'honoured', read }];
+}
+
+function mountHost(value = ''): Partial<Choices> {
+  try {
+    return { mountHost: parseHost(value) };
+  } catch (error) {
+    return invalid(`needs a host: ${messageOf(error)}`);
+  }
 }
 
 function each(names: string, rule: Rule): [string, Rule][] {
@@ -99,16 +143,22 @@ const size = (key: 'rsize' | 'wsize'): Rule =>
 const noEffect = (why: string): Rule => ({ fate: 'no effect', why });
 const refused = (why: string): Rule => ({ fate: 'refused', why });
 
-const ONLY_SESSIONS = 'NFS versions 3 and 4.0 are not supported';
-const VERSION = oneOf(
-  { 4: { versions: DEFAULTS.versions }, 4.1: { versions: ['4.1'] }, 4.2: { versions: ['4.2'] } },
-  ONLY_SESSIONS,
-);
+const only = (version: Version): Partial<Choices> => ({ versions: [version] });
+const minor = (version: Version): Partial<Choices> => ({ versions: [version], minorVersion: version });
+const any4 = ({ minorVersion }: Choices): Partial<Choices> => ({
+  versions: minorVersion ? [minorVersion] : VERSIONS_4,
+});
+const VERSION = oneOf({ 3: only('3'), 4: any4, '4.0': only('4.0'), 4.1: only('4.1'), 4.2: only('4.2') });
 
 export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ...each('vers nfsvers', VERSION),
-  ['minorversion', oneOf({ 1: { versions: ['4.1'] }, 2: { versions: ['4.2'] } }, ONLY_SESSIONS)],
-  ['port', number(0, 65535, (port) => ({ port: port || DEFAULTS.port }))],
+  ['minorversion', oneOf({ 0: minor('4.0'), 1: minor('4.1'), 2: minor('4.2') })],
+  ['port', number(0, 65535, (port) => ({ port: port || DEFAULTS.port, portGiven: port > 0 }))],
+  ['mountport', number(0, 65535, (port) => ({ mountPort: port || undefined }))],
+  ['mounthost', { fate: 'honoured', read: mountHost }],
+  ['nconnect', number(0, 2 ** 32 - 1, (count) => ({ connections: Math.max(Math.min(count, MAX_CONNECTIONS), 1) }))],
+  ['rdirplus', word({ readdirPlus: true })],
+  ['nordirplus', word({ readdirPlus: false })],
   ['proto', oneOf({ tcp: { family: 0 }, tcp6: { family: 6 } }, 'only TCP is supported')],
   ['tcp', word({ family: 0 })],
   ['resvport', word({ reservedPort: true })],
@@ -180,13 +230,15 @@ export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ...each('atime relatime', atime(false, false)),
   ['nodiratime', flag('nodiratime', true)],
   ['diratime', flag('nodiratime', false)],
+  ...(['context', 'fscontext', 'defcontext', 'rootcontext'] as const).map(label),
 
   ...each('defaults auto noauto nofail _netdev', noEffect('it is meant for fstab')),
   ...each('bg fg retry', noEffect('a mount is tried once, and Kubernetes tries again')),
   ...each('intr nointr', noEffect('a blocked process can always be killed')),
-  ...each('acl noacl mountport mountproto mounthost mountvers namlen', noEffect('it concerns only NFS version 3')),
-  ...each('rdirplus nordirplus', noEffect('a listing comes with attributes when programs use them')),
-  ...each('nconnect max_connect', noEffect('one connection carries many calls at once')),
+  ...each('acl noacl', noEffect('the server enforces ACLs, and they cannot be read or set from here')),
+  ...each('mountproto mountvers', noEffect('MOUNT is always version 3, over TCP')),
+  ...each('namlen', noEffect('the server says how long a name may be')),
+  ...each('max_connect', noEffect('one address is in use at a time')),
   ...each('sharecache nosharecache', noEffect('each mount has caches of its own')),
   ...each('fsc nofsc', noEffect('there is no disk cache')),
   ...each('dirsync', noEffect('changes to directories always wait for the server')),
@@ -196,6 +248,5 @@ export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ...each('udp rdma', refused('only TCP is supported')),
   ...each('dev', refused('device files on a share are never opened')),
   ...each('migration trunkdiscovery', refused('one address is in use at a time')),
-  ...each('context fscontext defcontext rootcontext', refused('SELinux labels are not supported')),
   ...each('sloppy', refused('it would let a misspelt option pass')),
 ]);

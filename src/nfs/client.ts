@@ -238,11 +238,22 @@ export interface Opened {
   readonly allowed: number;
 }
 
-export type Version = '4.1' | '4.2';
+export type Version = '3' | '4.0' | '4.1' | '4.2';
+
+/** What only version 3 asks. */
+export interface V3Settings {
+  /** Otherwise rpcbind is asked for the NFS port, and the endpoint's is only a guess. */
+  readonly portGiven: boolean;
+  /** Where the MOUNT service is, if not on the server, at the port that its rpcbind names. */
+  readonly mountHost: string | undefined;
+  readonly mountPort: number | undefined;
+  readonly readdirPlus: boolean;
+}
 
 export interface ClientSettings extends RpcTuning {
-  /** Tried in order. */
+  /** Tried in order. The client of version 4 is given only its own. */
   readonly versions: readonly Version[];
+  readonly v3: V3Settings;
   /** The silence after which a call fails with ETIMEDOUT. Missing for a hard mount. */
   readonly giveUpAfterMs: number | undefined;
 }

@@ -1,8 +1,7 @@
 /** The controller's work: volumes as directories of a share, reached through the client library. */
 import { errnoOf, inContext, messageOf, MooringError, tolerate } from '../base/error.js';
 import { sleep } from '../base/wait.js';
-import { DEFAULTS } from '../mount/option-table.js';
-import { clientSettings, parseOptions } from '../mount/options.js';
+import { clientSettings, connectionOptions, parseOptions } from '../mount/options.js';
 import { ATTACH_LIMIT_MS, ClientPool } from '../nfs/pool.js';
 import type { Environment } from '../rpc/environment.js';
 import type { Claim } from './claims.js';
@@ -30,18 +29,6 @@ export interface Order {
 export interface Provisioned extends Claim {
   /** What a node needs in order to mount it. */
   readonly attributes: Record<string, string>;
-}
-
-function connectionOptions(mountOptions: readonly string[]): string {
-  const { port, reservedPort, family, versions } = parseOptions(mountOptions).choices;
-  return [
-    port !== DEFAULTS.port && `port=${port}`,
-    !reservedPort && 'noresvport',
-    family === 6 && 'proto=tcp6',
-    versions.length === 1 && `vers=${versions.join()}`,
-  ]
-    .filter(Boolean)
-    .join();
 }
 
 /** `extraOptions` are mount options from a Secret. They are used for the call, and stored nowhere. */

@@ -13,7 +13,7 @@ import { type Request, retryPauseMs, type Session } from './session.js';
 import { Standing } from './standing.js';
 import { statusOf } from './status.js';
 
-const MINOR_VERSIONS: Record<Version, number> = { '4.1': 1, '4.2': 2 };
+const MINOR_VERSIONS: Record<Version, number> = { 3: NaN, '4.0': 0, '4.1': 1, '4.2': 2 };
 /** Renewals also show whether the server of an idle client is there. */
 const LONGEST_QUIET_MS = 5000;
 /** How soon a caller that waits for a session notices that the mount has become soft. */
@@ -138,7 +138,7 @@ export class Lease {
   }
 
   private async firstSession(): Promise<Session> {
-    for (const version of this.settings.versions) {
+    for (const version of this.settings.versions.filter((each) => each !== '3')) {
       try {
         const session = await this.establish(this.handshake(version), { failFast: true, waiter: this.closing });
         this.standing.update({ version });
