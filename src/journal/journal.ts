@@ -185,7 +185,7 @@ export class Journal {
   private retire(stream: Stream, segment: Segment): void {
     stream.segments.delete(segment);
     this.file.giveBack(segment);
-    this.file.trim(WARM_SEGMENTS);
+    this.file.cool(WARM_SEGMENTS);
   }
 
   /** Moves the notes out of segments that are mostly erased. */

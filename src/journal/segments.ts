@@ -12,6 +12,7 @@ const FORMAT = 1;
 const FILE_HEADER_BYTES = 64 * 1024;
 /** Two of the largest writes fit. */
 export const SEGMENT_BYTES = 2 * 1024 * 1024 + 64 * 1024;
+const PAGE_BYTES = 4096;
 const FIRST_RECORD = 8;
 const RECORD_HEADER_BYTES = 24;
 const [LIVE, DEAD] = [0x5a3c96e1, 0x25c3691e];
@@ -22,7 +23,7 @@ export function damaged(how: string): MooringError {
 
 /** A count of up to 24 bits with a check of itself, in one number. */
 function sealed(count: number): number {
-  return count * 2 ** 24 + (count ^ 0xa5a5a5);
+  return count * 2 ** 24 + (Math.imul(count + 1, 0x9e3779b1) >>> 8);
 }
 
 function unsealed(number: number, what: string): number {
@@ -37,6 +38,8 @@ export class Segment {
   /** Of the records that have not been erased. */
   liveBytes = 0;
   usedBytes = FIRST_RECORD;
+  /** How far it may have pages in memory. */
+  touchedBytes = 0;
   private readonly words: Int32Array;
   private readonly numbers: Float64Array;
 
@@ -55,6 +58,7 @@ export class Segment {
   /** Checks what an earlier process left. */
   load(): void {
     this.usedBytes = unsealed(this.numbers[0] ?? 0, `the length of segment ${this.index}`);
+    this.touchedBytes = SEGMENT_BYTES;
     if (this.usedBytes > SEGMENT_BYTES) throw damaged(`segment ${this.index} is too long`);
     for (const at of this.records()) {
       if (this.checksum(at) !== this.word(at + 8))
@@ -113,6 +117,7 @@ export class Segment {
 
   private extend(usedBytes: number): void {
     this.usedBytes = usedBytes;
+    this.touchedBytes = Math.max(this.touchedBytes, usedBytes);
     this.numbers[0] = sealed(usedBytes);
   }
 
@@ -157,12 +162,25 @@ export class SegmentFile {
     this.warm.push(segment);
   }
 
-  /** Returns the memory of empty segments to the system, but for the page that says that they are empty. */
-  trim(keep = 0): void {
+  /** Returns the memory of empty segments to the system, but for that of `keep` of them. */
+  cool(keep: number): void {
     for (const segment of this.warm.splice(0, Math.max(this.warm.length - keep, 0))) {
-      discardPages(this.fd, this.offsetOf(segment.index) + 4096, SEGMENT_BYTES - 4096);
+      this.discardTail(segment);
       this.cold.push(segment);
     }
+  }
+
+  /** Returns all the memory that is not in use. A segment with a few notes may have been full of writes before. */
+  trim(): void {
+    this.cool(0);
+    for (const segment of this.all) this.discardTail(segment);
+  }
+
+  private discardTail(segment: Segment): void {
+    const from = Math.ceil(segment.usedBytes / PAGE_BYTES) * PAGE_BYTES;
+    if (segment.touchedBytes <= from) return;
+    discardPages(this.fd, this.offsetOf(segment.index) + from, SEGMENT_BYTES - from);
+    segment.touchedBytes = from;
   }
 
   private offsetOf(index: number): number {

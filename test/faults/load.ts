@@ -1,6 +1,7 @@
 /**
  * load run DIRECTORY STOP: a mixed load, in one process for each job, until the file STOP exists. Any error ends it.
- * load verify DIRECTORY: checks what a run has left, which another client can do.
+ * load JOB DIRECTORY STOP: one of those jobs.
+ * load verify DIRECTORY [JOB,...]: checks what a run has left, which another client can do.
  * load synced DIRECTORY COUNT: checks that a run which was cut short has left the lines that it said were synced.
  */
 import assert from 'node:assert/strict';
@@ -111,23 +112,28 @@ const JOBS = {
   },
 };
 
-function verify() {
+function verify(jobs) {
   const read = (name) => fs.readFileSync(at(name), 'latin1');
-  const turns = Object.fromEntries(Object.keys(JOBS).map((name) => [name, Number(read(`turns-${name}`))]));
-  assert.ok(read('appended') === lines(turns.append), 'the appended file is wrong');
-  assert.ok(read('appended-through') === lines(turns.appendThrough), 'the file of synchronous appends is wrong');
-  assert.equal(read('current'), line(turns.names - 1));
-  assert.equal(read('held'), page(turns.hold - 1).toString());
-  assert.equal(Number(read('counter')), turns.relock);
-  for (let turn = Math.max(turns.mmap - PAGES, 0); turn < turns.mmap; turn++)
-    assert.equal(read('mapped').slice((turn % PAGES) * 6000, ((turn % PAGES) + 1) * 6000), page(turn).toString());
+  const turns = Object.fromEntries(jobs.map((name) => [name, Number(read(`turns-${name}`))]));
+  const checks = {
+    append: (count) => assert.ok(read('appended') === lines(count), 'the appended file is wrong'),
+    appendThrough: (count) => assert.ok(read('appended-through') === lines(count), 'the synchronous appends are wrong'),
+    names: (count) => assert.equal(read('current'), line(count - 1)),
+    hold: (count) => assert.equal(read('held'), page(count - 1).toString()),
+    relock: (count) => assert.equal(Number(read('counter')), count),
+    mmap(count) {
+      for (let turn = Math.max(count - PAGES, 0); turn < count; turn++)
+        assert.equal(read('mapped').slice((turn % PAGES) * 6000, ((turn % PAGES) + 1) * 6000), page(turn).toString());
+    },
+  };
+  for (const name of jobs) checks[name]?.(turns[name]);
   const strays = fs.readdirSync(directory).filter((name) => /^(\.nfs|gone|box|unlinked)/.test(name));
   assert.deepEqual(strays, []);
   say(JSON.stringify(turns));
 }
 
 if (job === 'verify') {
-  verify();
+  verify(stop?.split(',') ?? Object.keys(JOBS));
 } else if (job === 'synced') {
   assert.ok(fs.readFileSync(at('appended'), 'latin1').startsWith(lines(Number(stop))), 'a synced line is missing');
 } else if (job === 'run') {
