@@ -12,6 +12,7 @@ const LAYERS = [
   ['keeper'],
   ['fuse'],
   ['fs'],
+  ['usage'],
   ['nfs'],
   ['rpc'],
   ['journal'],

@@ -66,6 +66,9 @@ export function metricsText({ servers, volumes, bytesLost, kept }: MounterStatus
   volume('lost_bytes_total', 'Bytes accepted and never stored.', (status) => status.bytesLost);
   volume('buffered_bytes', 'The part of the write budget in use.', ({ bytesBuffered }) => bytesBuffered);
   volume('open_files', 'Files open.', ({ openFiles }) => openFiles);
+  volume('used_bytes', 'What the volume holds.', ({ used }) => used?.bytes);
+  volume('used_inodes', 'Its files and directories.', ({ used }) => used?.inodes);
+  volume('limit_bytes', 'The capacity that it is held to.', ({ limitBytes }) => limitBytes);
   volume(
     'filesystem_used_ratio',
     'How full the file system on the server is.',

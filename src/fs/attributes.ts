@@ -41,7 +41,7 @@ export class AttributeCache {
     const unsettled = inode.partial || inode.changedUnseen || inode.log !== undefined;
     const validMs = unsettled ? 0 : Math.max(inode.freshUntil - this.context.clock.now(), 0);
     const links = Math.max(attributes.links - (inode.hidden ? 1 : 0), 0);
-    return { ...attributes, number, size, links, validMs };
+    return { ...attributes, gid: this.context.groups.shown(attributes.gid), number, size, links, validMs };
   }
 
   async revalidate(caller: Caller, inode: Inode): Promise<void> {

@@ -15,6 +15,7 @@ interface Outcome {
   readonly attributes: Attributes | undefined;
   /** What the size has become, if it was changed. */
   readonly size?: number;
+  readonly punched?: boolean;
 }
 
 export class Changes {
@@ -27,7 +28,8 @@ export class Changes {
   /** `through` is the open file that a truncation came by, if any. */
   async setattr(caller: Caller, inode: Inode, changes: AttributeChanges, through?: RemoteFile): Promise<void> {
     const { client } = this.context;
-    const { size } = changes;
+    const { size, gid } = changes;
+    if (gid !== undefined) changes = { ...changes, gid: this.context.groups.stored(gid) };
     this.checkSize(size ?? 0);
     // Servers let a file's owner truncate it whatever its mode, in case it is open.
     if (size !== undefined && !through) await this.access.check(caller, inode, MAY_WRITE);
@@ -46,12 +48,16 @@ export class Changes {
     length: number,
     punch: boolean,
   ): Promise<void> {
-    if (!punch) this.checkRoom(inode, offset, length);
-    const changing = this.change(caller, inode, async () => ({
-      attributes: await remote.allocate(caller, offset, length, punch),
-      size: punch ? undefined : Math.max(inode.size, offset + length),
-    }));
-    await inode.track('resizing', changing);
+    const allocating = (): Promise<void> =>
+      inode.track(
+        'resizing',
+        this.change(caller, inode, async () => ({
+          attributes: await remote.allocate(caller, offset, length, punch),
+          size: punch ? undefined : Math.max(inode.size, offset + length),
+          punched: punch,
+        })),
+      );
+    await (punch ? allocating() : this.withRoom(caller, inode, offset, length, allocating));
     if (!punch) this.context.state.setLeastSize(inode, Math.max(inode.leastSize, offset + length));
   }
 
@@ -61,20 +67,28 @@ export class Changes {
     await this.attributes.revalidate(caller, source.inode);
     let count = Math.min(range.count, source.inode.size - range.from, MAX_COPY_BYTES);
     if (count <= 0) return 0;
-    this.checkRoom(inode, range.to, count);
-    const changing = this.change(caller, inode, async () => {
-      const copied = await remote.copyFrom(caller, source.remote, { ...range, count });
-      count = copied.count;
-      return { attributes: copied.attributes, size: Math.max(inode.size, range.to + count) };
+    await this.withRoom(caller, inode, range.to, count, () => {
+      const changing = this.change(caller, inode, async () => {
+        const copied = await remote.copyFrom(caller, source.remote, { ...range, count });
+        count = copied.count;
+        return { attributes: copied.attributes, size: Math.max(inode.size, range.to + count) };
+      });
+      return inode.track('resizing', changing);
     });
-    await inode.track('resizing', changing);
     this.context.state.setLeastSize(inode, Math.max(inode.leastSize, range.to + count));
     return count;
   }
 
-  private checkRoom(inode: Inode, offset: number, length: number): void {
+  private withRoom(
+    caller: Caller,
+    inode: Inode,
+    offset: number,
+    length: number,
+    work: () => Promise<void>,
+  ): Promise<void> {
+    const { meter } = this.context;
     this.checkSize(offset + length);
-    this.context.meter.admit(this.context.meter.growth(inode, offset, length));
+    return meter.reserving(caller, meter.growth(inode, offset, length), work);
   }
 
   private checkSize(size: number): void {
@@ -86,9 +100,10 @@ export class Changes {
     await inode.writeBack(caller);
     const began = this.attributes.stamp();
     try {
-      const before = inode.attributes.usedBytes;
-      const { attributes, size } = await call();
-      if (attributes) this.context.meter.add(attributes.usedBytes - before, 0);
+      const { meter } = this.context;
+      const before = meter.bytesOf(inode);
+      const { attributes, size, punched } = await call();
+      if (attributes && (size !== undefined || punched)) meter.resized(inode, before, attributes.usedBytes);
       this.attributes.changed(inode, attributes, began, size);
       // The kernel takes the time in such a reply without dropping its pages, though another client may have set it.
       if (inode.opens > 0) inode.changedUnseen = true;

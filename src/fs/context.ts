@@ -2,6 +2,7 @@ import type { Clock } from '../base/clock.js';
 import type { NfsClient, Share } from '../nfs/client.js';
 import type { Logger } from '../telemetry/log.js';
 import type { Allowance } from './budget.js';
+import type { Groups } from './groups.js';
 import type { Meter } from './meter.js';
 import type { FileSystemSettings } from './settings.js';
 import type { MountState } from './state.js';
@@ -24,6 +25,7 @@ export interface Context {
   readonly state: MountState;
   readonly allowance: Allowance;
   readonly meter: Meter;
+  readonly groups: Groups;
   readonly traffic: Traffic;
   readonly clock: Clock;
   readonly random: (bytes: number) => Buffer;

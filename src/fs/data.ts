@@ -61,14 +61,18 @@ export class FileData {
       });
     }
     try {
-      while (inode.resizing) await abortable(inode.resizing, mode.mapped ? undefined : caller.signal);
+      for (;;) {
+        while (inode.resizing) await abortable(inode.resizing, mode.mapped ? undefined : caller.signal);
+        const growth = meter.growth(inode, mode.append ? inode.size : offset, data.length);
+        // A process has made its change to a mapping already, and could not be told.
+        if (mode.mapped || meter.admits(growth)) break;
+        if (data === borrowed) data = Buffer.from(borrowed);
+        await meter.ask(caller, growth);
+      }
       // A write that comes again after a crash lands where it did before.
       if (mode.append) offset = caller.memo?.choose('offset', inode.size) ?? inode.size;
       if (offset + data.length > share.maxFileBytes) throw new MooringError('EFBIG', 'the file is too large');
-      const growth = meter.growth(inode, offset, data.length);
-      // A process has made its change to a mapping already, and could not be told.
-      if (!mode.mapped) meter.admit(growth);
-      meter.written(inode, growth);
+      meter.written(inode, offset, data.length);
     } catch (error) {
       allowance.give(cost);
       throw error;

@@ -1,6 +1,6 @@
 import type { Timer } from '../base/clock.js';
 import { MooringError } from '../base/error.js';
-import { settlesWithin } from '../base/wait.js';
+import { abortable, settlesWithin } from '../base/wait.js';
 import type { Journal } from '../journal/journal.js';
 import {
   type Bytes,
@@ -12,6 +12,8 @@ import {
   type Usage,
 } from '../nfs/client.js';
 import type { Environment } from '../rpc/environment.js';
+import type { Account } from '../usage/account.js';
+import type { Amount } from '../usage/scan.js';
 import { AccessCache } from './access.js';
 import { AttributeCache, type Stat } from './attributes.js';
 import { Allowance, type WriteBudget } from './budget.js';
@@ -19,10 +21,11 @@ import { Changes } from './changes.js';
 import type { Context, Traffic } from './context.js';
 import { FileData } from './data.js';
 import { Entries } from './entries.js';
+import { Groups } from './groups.js';
 import type { Inode } from './inode.js';
 import { Listing } from './listing.js';
 import { Locks } from './locks.js';
-import { type Amount, Meter } from './meter.js';
+import { Meter } from './meter.js';
 import { NameCache } from './names.js';
 import { type Opener, Opens } from './opens.js';
 import { PageCache } from './pages.js';
@@ -40,8 +43,9 @@ export interface FileSystemStatus extends Omit<Traffic, 'progress'> {
   readonly bytesBuffered: number;
   readonly openFiles: number;
   readonly inodes: number;
-  /** What has been added to the volume through this mount, less what has been removed. */
-  readonly added: Amount;
+  /** What the volume itself holds, once that is known, and the limit that it is held to. */
+  readonly used: Amount | undefined;
+  readonly limitBytes: number | undefined;
   /** The mounted directory is gone from the server. */
   readonly stale: boolean;
   /** Of the file system that it is on, when last asked. */
@@ -63,6 +67,7 @@ export class FileSystem {
   readonly opens: Opens;
   readonly locks: Locks;
   readonly meter: Meter;
+  readonly groups: Groups;
   private readonly pages: PageCache;
   private readonly context: Context;
   private sweeper: Timer;
@@ -72,6 +77,7 @@ export class FileSystem {
     budget: WriteBudget,
     { client, share, path, journal }: { client: NfsClient; share: Share; path: readonly Bytes[]; journal: Journal },
     wanted: FileSystemSettings,
+    account?: Account,
   ) {
     const readBytes = Math.min(wanted.readBytes, share.maxReadBytes);
     const writeBytes = Math.min(wanted.writeBytes, share.maxWriteBytes);
@@ -81,8 +87,21 @@ export class FileSystem {
       for (const inode of state.dirty) void inode.log?.flush();
     });
     const traffic = { bytesRead: 0, bytesWritten: 0, bytesLost: 0, progress: 0 };
-    const meter = (this.meter = new Meter(journal));
-    const context = (this.context = { client, share, settings, state, allowance, meter, traffic, clock, random, log });
+    const meter = (this.meter = new Meter(account));
+    const groups = (this.groups = new Groups(journal));
+    const context = (this.context = {
+      client,
+      share,
+      settings,
+      state,
+      allowance,
+      meter,
+      groups,
+      traffic,
+      clock,
+      random,
+      log,
+    });
     this.share = share;
     this.attributes = new AttributeCache(context);
     if (!state.root.unknown) this.attributes.observe(state.root, share.attributes, this.attributes.stamp());
@@ -117,9 +136,10 @@ export class FileSystem {
 
   async usage(caller: Caller, inode: Inode): Promise<Usage> {
     const { client, state } = this.context;
-    return this.meter.shown(
-      await (inode === state.root ? this.root.measure(caller) : client.usage(caller, inode.handle)),
-    );
+    const measuring = inode === state.root ? this.root.measure(caller) : client.usage(caller, inode.handle);
+    const { account } = this.meter;
+    const [usage] = await Promise.all([measuring, account?.shared && abortable(account.settle(), caller.signal)]);
+    return this.meter.shown(usage);
   }
 
   get silentMs(): number {
@@ -152,7 +172,8 @@ export class FileSystem {
       bytesBuffered,
       openFiles: files.size,
       inodes: inodeCount,
-      added: this.meter.own,
+      used: this.meter.account?.used,
+      limitBytes: this.meter.account?.limitBytes,
       stale: this.root.stale,
       space: this.root.space,
     };

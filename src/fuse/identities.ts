@@ -18,7 +18,11 @@ export class Identities {
   private readonly byThread = new BoundedMap<number, Who & { until: number }>(CAPACITY);
   private readonly interned = new BoundedMap<string, Identity>(CAPACITY);
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    /** Adds the groups that a caller has on this mount alone. */
+    private readonly widened: (identity: Identity) => Identity,
+  ) {}
 
   of(thread: number, uid: number, gid: number): Who {
     const now = this.clock.now();
@@ -27,8 +31,9 @@ export class Identities {
       return cached;
     }
     const { groups = [], process = 0 } = threadStatus(thread) ?? {};
-    const key = `${uid}:${gid}:${groups.join()}`;
-    const identity = this.interned.get(key) ?? { uid, gid, groups };
+    const fresh = this.widened({ uid, gid, groups });
+    const key = `${uid}:${gid}:${fresh.groups.join()}`;
+    const identity = this.interned.get(key) ?? fresh;
     this.interned.set(key, identity);
     const who = { identity, process, until: now + GROUPS_VALID_MS };
     this.byThread.set(thread, who);

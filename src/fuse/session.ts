@@ -59,7 +59,7 @@ export class FuseSession {
       ...fileHandlers(fs, kernel, retries),
       ...xattrHandlers(fs),
     };
-    this.identities = new Identities(env.clock);
+    this.identities = new Identities(env.clock, (identity) => fs.groups.widened(identity));
     this.pending = new PendingRequests(env.clock, fs, (request, reply) =>
       this.answer(request, reply ? undefined : 'EINTR', reply ?? []),
     );

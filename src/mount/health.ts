@@ -43,6 +43,12 @@ function typical(window: readonly Totals[], key: 'queueMs' | 'roundTripMs'): num
   return Math.round(means.sort((a, b) => a - b)[(means.length - 1) >> 1] ?? 0);
 }
 
+/** Of the volume's limit or of its file system, whichever is nearer to running out. */
+export function usedPercent({ space, used, limitBytes }: HostedStatus): number | undefined {
+  if (!used || !limitBytes) return space?.usedPercent;
+  return Math.max(Math.floor((used.bytes * 100) / limitBytes), space?.usedPercent ?? 0);
+}
+
 export class HealthJudge {
   problems: readonly Problem[] = [];
   private window: Totals[] = [];
@@ -58,7 +64,8 @@ export class HealthJudge {
     if (unreachable) this.window = [];
     else this.window = [...this.window.filter(({ at }) => now - at <= WINDOW_MS), totalsOf(now, server)];
     this.settle(now, this.degradation(server));
-    const percent = volume.space?.usedPercent ?? 0;
+    const percent = usedPercent(volume) ?? 0;
+    const what = percent === volume.space?.usedPercent ? `the file system on ${server.server}` : 'the volume';
     this.full = percent >= (this.full ? FULL_PERCENT - 5 : FULL_PERCENT);
     const writesLost = this.isRecent(now, 'WritesLost', volume.bytesLost, 0);
     // The client may be older than this volume.
@@ -78,7 +85,7 @@ export class HealthJudge {
         'StateLost',
         `${name} dropped locks that this node held; I/O under them fails until they are released`,
       ],
-      [this.full, 'NearlyFull', `the file system on ${name} is ${percent}% full`],
+      [this.full, 'NearlyFull', `${what} is ${percent}% full`],
     ];
     const found = candidates.flatMap(([holds, reason, message]) => (holds ? [{ reason, message }] : []));
     this.problems = this.degraded && !unreachable ? [...found, this.degraded] : found;

@@ -2,7 +2,6 @@
 import { inContext, messageOf, MooringError } from '../base/error.js';
 import { type Deferred, deferred, settlesWithin, within } from '../base/wait.js';
 import { WriteBudget } from '../fs/budget.js';
-import type { Amount, Quota } from '../fs/meter.js';
 import { savedShare } from '../fs/restore.js';
 import { Device } from '../fuse/device.js';
 import type { Casualty } from '../fuse/suspects.js';
@@ -13,6 +12,7 @@ import { formatLocation } from '../nfs/location.js';
 import { type Attachment, ClientPool, type ServerStatus, type Sharing } from '../nfs/pool.js';
 import { ROOT } from '../rpc/credentials.js';
 import type { Environment } from '../rpc/environment.js';
+import { type Amount, Pacer } from '../usage/scan.js';
 import { Hosted, type HostedStatus } from './hosted.js';
 import { clientSettings } from './options.js';
 import { hostsOf, type MountSpec } from './spec.js';
@@ -51,6 +51,8 @@ export interface Inheritance {
   readonly resends: boolean;
 }
 
+const silence = (): Error => new MooringError('ETIMEDOUT', 'the server does not answer');
+
 function sharingOf(spec: MountSpec): Sharing {
   return { ...clientSettings(hostsOf(spec), spec.choices), group: spec.group };
 }
@@ -59,6 +61,7 @@ function sharingOf(spec: MountSpec): Sharing {
 export class MountHost {
   private readonly pool: ClientPool;
   private readonly budget: WriteBudget;
+  private readonly pacer: Pacer;
   private readonly mounts = new Map<number, Hosted>();
   private readonly tickets = new Map<number, Deferred<boolean>>();
   private lastTicket = 0;
@@ -70,6 +73,7 @@ export class MountHost {
   ) {
     this.pool = new ClientPool(env, settings.firstClientId);
     this.budget = new WriteBudget(settings.writeBudgetBytes);
+    this.pacer = new Pacer(env.clock);
     this.trim();
   }
 
@@ -81,7 +85,7 @@ export class MountHost {
     attachment.client.join(journal);
     const mount = this.host(id, spec, descriptors, attachment, journal);
     if (spec.mode !== undefined) mount.fs.attributes.expire(mount.fs.state.root);
-    await mount.usage();
+    await mount.look();
     return attachment.client.name;
   }
 
@@ -107,7 +111,7 @@ export class MountHost {
     for (const [name, client] of clients)
       client.resume(all.some((each) => each.client === name && each.id in failures));
     await Promise.all(starts.map(({ mount, resends }) => mount.session.resume(resends, after)));
-    for (const { mount } of starts) void mount.usage();
+    for (const { mount } of starts) void mount.look();
     return failures;
   }
 
@@ -124,11 +128,9 @@ export class MountHost {
     this.mount(id).retune(spec);
   }
 
-  /** Returns what the mount has added to its volume. A quota that is given takes effect first. */
-  meter(id: number, quota?: Quota): Amount {
-    const { meter } = this.mount(id).fs;
-    if (quota) meter.setQuota(quota);
-    return meter.own;
+  admitGroup(id: number, gid: number, mayChange: boolean): Promise<string | undefined> {
+    const mount = this.mount(id);
+    return within(this.env.clock, CHANGE_LIMIT_MS, silence, (signal) => mount.admitGroup(gid, mayChange, signal));
   }
 
   notified(ticket: number, sent: boolean): void {
@@ -151,17 +153,17 @@ export class MountHost {
   }
 
   /** Returns how many bytes could not be written back now, and how many in the mount's whole life. */
-  async release(id: number): Promise<{ givenUpBytes: number; bytesLost: number; added: Amount }> {
+  async release(id: number): Promise<{ givenUpBytes: number; bytesLost: number; used: Amount | undefined }> {
     const mount = this.mount(id);
     const givenUpBytes = await mount.release();
     this.mounts.delete(id);
-    const { bytesLost, added } = mount.status();
-    return { givenUpBytes, bytesLost, added };
+    const { bytesLost, used } = mount.status();
+    return { givenUpBytes, bytesLost, used };
   }
 
   async usage(id: number): Promise<Usage> {
     const usage = await this.mount(id).usage();
-    if (!usage) throw new MooringError('ETIMEDOUT', 'the server does not answer');
+    if (!usage) throw silence();
     return usage;
   }
 
@@ -190,7 +192,7 @@ export class MountHost {
       this.notify({ mount: id, kind: 'notify', ticket, code, body: body.toString('base64') });
       return answer.promise;
     });
-    const mount = new Hosted(this.env, this.budget, spec, { attachment, journal, device });
+    const mount = new Hosted(this.env, this.budget, spec, { attachment, journal, device, pacer: this.pacer });
     mount.fs.state.onCrowded = (): void => {
       this.notify({ mount: id, kind: 'crowded' });
     };
@@ -213,8 +215,7 @@ export class MountHost {
   ): Promise<void> {
     if (mode === undefined || mode === share.attributes.mode || choices.flags.ro) return;
     try {
-      const overdue = (): Error => new MooringError('ETIMEDOUT', 'the server does not answer');
-      await within(this.env.clock, CHANGE_LIMIT_MS, overdue, (signal) =>
+      await within(this.env.clock, CHANGE_LIMIT_MS, silence, (signal) =>
         client.setattr({ identity: ROOT, signal }, share.handle, { mode }),
       );
     } catch (error) {

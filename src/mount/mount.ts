@@ -5,7 +5,6 @@ import { writeFile } from 'node:fs/promises';
 import { systemClock } from '../base/clock.js';
 import { errnoOf, messageOf, MooringError, tolerate } from '../base/error.js';
 import { settlesWithin } from '../base/wait.js';
-import type { Amount, Quota } from '../fs/meter.js';
 import type { KeeperLink } from '../keeper/link.js';
 import { closeAll, type Descriptors, type Held } from '../keeper/protocol.js';
 import { mount } from '../linux/libc.js';
@@ -14,6 +13,7 @@ import { hasSelinux, labelOptions } from '../linux/selinux.js';
 import { createSharedMemory, discardPages } from '../linux/shared-memory.js';
 import type { Usage } from '../nfs/client.js';
 import { formatLocation } from '../nfs/location.js';
+import type { Amount } from '../usage/scan.js';
 import { HealthJudge } from './health.js';
 import type { Inheritance, Notice } from './host.js';
 import { type Manifest, restoredManifest, savedManifest } from './manifest.js';
@@ -50,12 +50,12 @@ export class Mount {
   latest: VolumeStatus | undefined;
   /** Known once it is finished. */
   bytesLostInAll = 0;
+  usedInTheEnd: Amount | undefined;
   /** When its thread has lately crashed. */
   crashes: number[] = [];
   private ended: Promise<unknown> = Promise.resolve();
   private thread: MountWorker | undefined;
   private open = true;
-  private addedInAll: Amount | undefined;
 
   private constructor(
     private readonly keeper: KeeperLink | undefined,
@@ -170,9 +170,9 @@ export class Mount {
     if (this.open) this.keeper?.keep({ kept, descriptors });
   }
 
-  /** What it has added to its volume, which outlasts a restart, as does a quota. It answers after an unmount too. */
-  async meter(quota?: Quota): Promise<Amount> {
-    return this.addedInAll ?? this.ask((worker) => worker.call('meter', this.id, quota));
+  /** Gives a pod's fsGroup access. Returns why the server would not have that, if so. */
+  admitGroup(gid: number, mayChange: boolean): Promise<string | undefined> {
+    return this.ask((worker) => worker.call('admitGroup', this.id, gid, mayChange));
   }
 
   usage(): Promise<Usage> {
@@ -229,9 +229,9 @@ export class Mount {
   private async finish(): Promise<number> {
     this.serving = false;
     try {
-      const { givenUpBytes, bytesLost, added } = await this.ask((worker) => worker.call('release', this.id));
+      const { givenUpBytes, bytesLost, used } = await this.ask((worker) => worker.call('release', this.id));
       this.bytesLostInAll = bytesLost;
-      this.addedInAll = added;
+      this.usedInTheEnd = used;
       return givenUpBytes;
     } finally {
       this.discard();

@@ -1,4 +1,5 @@
 import type { Location } from '../nfs/location.js';
+import type { AccountSpec } from '../usage/account.js';
 import type { Choices } from './option-table.js';
 
 /** All that there is to know for making a mount. It can be sent to a worker thread. */
@@ -13,6 +14,8 @@ export interface MountSpec {
   readonly group?: string;
   /** Given to the mounted directory, if it has another mode. */
   readonly mode?: number;
+  /** Without one, its usage is that of its file system. */
+  readonly account?: AccountSpec;
   readonly forPods: boolean;
   /** What statistics call it. */
   readonly name: string;

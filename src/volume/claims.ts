@@ -5,7 +5,7 @@
 import { z } from 'zod';
 import { MooringError } from '../base/error.js';
 import { type Bytes, bytesOf } from '../nfs/client.js';
-import type { Directory } from './directory.js';
+import type { Directory } from '../nfs/directory.js';
 import { fileNameOf, RECORDS } from './id.js';
 
 const FORMAT = 1;

@@ -2,7 +2,7 @@
 import { errnoOf, inContext, messageOf, MooringError, tolerate } from '../base/error.js';
 import { type Bytes, bytesOf } from '../nfs/client.js';
 import { type Claim, Claims } from './claims.js';
-import type { Directory } from './directory.js';
+import type { Directory } from '../nfs/directory.js';
 import type { Volume } from './id.js';
 import type { Ownership } from './parameters.js';
 import { clear, holdsVolumes } from './tree.js';

@@ -5,7 +5,7 @@ import { clientSettings, connectionOptions, parseOptions } from '../mount/option
 import { ATTACH_LIMIT_MS, ClientPool } from '../nfs/pool.js';
 import type { Environment } from '../rpc/environment.js';
 import type { Claim } from './claims.js';
-import { Directory } from './directory.js';
+import { Directory } from '../nfs/directory.js';
 import { formatVolumeId, type OnDelete, parseVolumeId, type Volume } from './id.js';
 import { createVolume, deleteVolume, volumeExists } from './lifecycle.js';
 import { attributesOf, parseClassParameters } from './parameters.js';

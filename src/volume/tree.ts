@@ -2,7 +2,7 @@
 import { errnoOf, MooringError } from '../base/error.js';
 import type { DirectoryEntry } from '../nfs/client.js';
 import { claimedIn } from './claims.js';
-import type { Directory } from './directory.js';
+import type { Directory } from '../nfs/directory.js';
 import { RECORDS } from './id.js';
 
 const REMOVALS_AT_ONCE = 16;

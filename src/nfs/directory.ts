@@ -1,23 +1,53 @@
 import { errnoOf, MooringError, tolerate } from '../base/error.js';
 import { quoted } from '../base/text.js';
-import type * as nfs from '../nfs/client.js';
-import { type Bytes, LISTING_START, textOf } from '../nfs/client.js';
+import type { Waiter } from '../base/wait.js';
 import { ROOT } from '../rpc/credentials.js';
+import type * as nfs from './client.js';
+import { type Bytes, callerOf, LISTING_START, textOf } from './client.js';
 
 const MAX_FILE_BYTES = 64 * 1024;
-const AS_ROOT: nfs.Caller = { identity: ROOT };
+
+export interface Entry extends nfs.Found {
+  readonly name: Bytes;
+}
+
+export function ownerOf({ uid, gid }: Pick<nfs.Attributes, 'uid' | 'gid'>): nfs.Caller {
+  return { identity: { uid, gid, groups: [] } };
+}
+
+/** Who can read it even where root is squashed: anyone, or else its owner, or else its group. */
+export function readerOf({ type, mode, uid, gid }: nfs.Attributes): nfs.Caller {
+  const needed = type === 'directory' ? 0o5 : 0o4;
+  if ((mode & needed) === needed) return { identity: ROOT };
+  return ownerOf({ uid: ((mode >> 6) & needed) === needed ? uid : 0, gid });
+}
 
 /** A directory on a share, worked on through the client library. Nothing here follows a symbolic link. */
 export class Directory {
-  private caller = AS_ROOT;
+  caller: nfs.Caller;
 
   constructor(
-    private readonly client: nfs.NfsClient,
-    private readonly found: nfs.Found,
-  ) {}
+    readonly client: nfs.NfsClient,
+    readonly found: nfs.Found,
+    private readonly waiter: Waiter = {},
+  ) {
+    this.caller = callerOf(ROOT, waiter);
+  }
 
   get attributes(): nfs.Attributes {
     return this.found.attributes;
+  }
+
+  /** The same directory, worked on as someone else. What is entered from it is worked on as root again. */
+  as({ identity }: nfs.Caller): Directory {
+    const view = this.enter(this.found);
+    view.caller = callerOf(identity, this.waiter);
+    return view;
+  }
+
+  /** What is mounted on the server is another file system, and may be another export. */
+  isForeign({ attributes }: nfs.Found): boolean {
+    return attributes.type === 'directory' && attributes.fileSystem !== this.attributes.fileSystem;
   }
 
   find(name: Bytes): Promise<nfs.Found | undefined> {
@@ -25,13 +55,23 @@ export class Directory {
   }
 
   enter(found: nfs.Found): Directory {
-    return new Directory(this.client, found);
+    return new Directory(this.client, found, this.waiter);
   }
 
   /** Undefined if there is no such name, or it is not a directory. */
   async child(name: Bytes): Promise<Directory | undefined> {
     const found = await this.find(name);
     return found?.attributes.type === 'directory' ? this.enter(found) : undefined;
+  }
+
+  async below([name, ...rest]: readonly Bytes[]): Promise<Directory | undefined> {
+    return name === undefined ? this : (await this.child(name))?.below(rest);
+  }
+
+  /** Looks first, since the path is mostly there. */
+  async ensureAll([name, ...rest]: readonly Bytes[], mode: number): Promise<Directory> {
+    if (name === undefined) return this;
+    return ((await this.child(name)) ?? (await this.ensure(name, mode)).directory).ensureAll(rest, mode);
   }
 
   async ensure(name: Bytes, mode: number): Promise<{ directory: Directory; made: boolean }> {
@@ -60,6 +100,16 @@ export class Directory {
       const cookie = entries.at(-1)?.cookie;
       if (end || cookie === undefined) return;
       cursor = { cookie, verifier };
+    }
+  }
+
+  /** With their attributes. One that is removed meanwhile may be left out. */
+  async *entries(): AsyncGenerator<Entry> {
+    for await (const page of this.pages()) {
+      for (const { name, found: listed } of page) {
+        const found = listed ?? (await this.find(name));
+        if (found) yield { name, ...found };
+      }
     }
   }
 
@@ -111,14 +161,20 @@ export class Directory {
     await this.client.rename(this.caller, this.found.handle, name, to.found.handle, newName);
   }
 
+  /** False if `name` is gone. Of several who rename one entry only one succeeds, which makes this a compare-and-swap. */
+  async swap(name: Bytes, newName: Bytes): Promise<boolean> {
+    const renaming = this.rename(name, this, newName).then(() => true);
+    return (await tolerate(renaming, 'ENOENT')) ?? false;
+  }
+
   async change(changes: nfs.AttributeChanges): Promise<void> {
     await this.client.setattr(this.caller, this.found.handle, changes);
   }
 
   /** For emptying it where root is squashed: from now on we act as its owner, who may always give itself access. */
   async actAsOwner(): Promise<void> {
-    const { uid, gid, mode } = this.attributes;
-    this.caller = { identity: { uid, gid, groups: [] } };
+    const { mode } = this.attributes;
+    this.caller = callerOf(ownerOf(this.attributes).identity, this.waiter);
     if ((mode & 0o700) !== 0o700) await this.change({ mode: mode | 0o700 });
   }
 }
