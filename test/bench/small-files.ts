@@ -40,7 +40,7 @@ export async function smallFiles(rig) {
     linux: () =>
       round(async () => {
         await guest.sh(`mkdir -p nfs; mount.nfs ${guest.ourAddress}:/data nfs -o vers=4.2,port=${relay.port}`);
-        return { sh: (script) => guest.sh(`cd nfs; ${script}`), stop: () => guest.sh('umount nfs') };
+        return { sh: (script) => guest.sh(`cd nfs; ${script}`), stop: () => guest.sh('umount -i nfs') };
       }),
   });
   await guest.stop();

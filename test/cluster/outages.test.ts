@@ -156,12 +156,16 @@ test("a dead server's pod goes, subPath and unsent writes included, while anothe
   await restore();
 });
 
-test('a node that stops reporting is Unknown, and one whose plugin restarted says that its pods need it too', async () => {
+test('a node that stops reporting is Unknown, and one that lost its plugin and its keeper says that its pods need it too', async () => {
   await becomes('bystander', 'Healthy');
   const onlyOn = (hostname) =>
     JSON.stringify({ spec: { template: { spec: { nodeSelector: { 'kubernetes.io/hostname': hostname } } } } });
   await cluster.kubectl('-n', 'mooring', 'patch', 'daemonset', 'mooring-node', '-p', onlyOn('node1'));
   await becomes('bystander', 'Unknown');
+  const keeper = ['-l', 'app.kubernetes.io/component=keeper', '--field-selector=spec.nodeName=node2'];
+  const [{ status }] = (await cluster.get('pods', '-n', 'mooring', ...keeper)).items;
+  const id = status.containerStatuses[0].containerID.replace('containerd://', '');
+  await cluster.onNode('node2', `ctr -n k8s.io tasks kill -s SIGKILL ${id}`);
   await cluster.kubectl('-n', 'mooring', 'patch', 'daemonset', 'mooring-node', '-p', onlyOn(null));
   await becomes('bystander', 'MountLost');
   await cluster.kubectl('delete', 'pod', 'bystander');
