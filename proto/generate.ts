@@ -42,6 +42,9 @@ function fromProtobuf(name: string): string {
 const outputs = {
   'src/rpc/rpc.gen.ts': await fromXdr('proto/rpc.x', '../xdr'),
   'src/nfs/v4/nfs4.gen.ts': await fromXdr('proto/nfs4.x', '../../xdr'),
+  'src/nfs/v3/nfs3.gen.ts': await fromXdr('proto/nfs3.x', '../../xdr'),
+  'src/nfs/v3/nlm4.gen.ts': await fromXdr('proto/nlm4.x', '../../xdr'),
+  'src/nfs/v3/rpcbind.gen.ts': await fromXdr('proto/rpcbind.x', '../../xdr'),
   'src/csi/csi.gen.ts': fromProtobuf('csi'),
   'src/csi/registration.gen.ts': fromProtobuf('registration'),
   ...CRDS,

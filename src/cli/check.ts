@@ -27,14 +27,23 @@ export async function runCheck(lifetime: Lifetime, log: Logger, source: string, 
     location,
     clientSettings([location.host], choices),
     (status) => {
-      say('ok', `connected to port ${choices.port} from ${status.source ?? ''}`);
-      say('ok', `the server gave us an NFS ${status.version ?? ''} session`);
+      const { source = '', version = '' } = status;
+      say('ok', `connected${version === '3' && !choices.portGiven ? '' : ` to port ${choices.port}`} from ${source}`);
+      say(
+        'ok',
+        ['3', '4.0'].includes(version)
+          ? `the server speaks NFS ${version}`
+          : `the server gave us an NFS ${version} session`,
+      );
     },
   );
   lifetime.atEnd(() => attachment.release());
   const { client, share } = attachment;
   const { mode, uid, gid } = share.attributes;
   say('ok', `the directory is exported to us (mode ${mode.toString(8)}, owner ${uid}:${gid})`);
+
+  if (client.status().version === '3' && choices.versions.length > 1)
+    say('note', 'it is not exported to us over version 4, so version 3 is used; give vers=3 to ask for that at once');
 
   const overdue = (): Error => new MooringError('ETIMEDOUT', 'the server has stopped answering');
   await within(env.clock, ATTACH_LIMIT_MS, overdue, async (signal) => {

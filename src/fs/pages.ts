@@ -82,7 +82,7 @@ export class PageCache {
     const following = cookie === undefined ? undefined : { cookie, verifier };
     const page = { entries, following, verifier, bytes, seen: { generation, edits, lookups }, attributesUntil };
     // What was withheld from one user must not be missing for the next.
-    if (entries.every(({ type }) => type)) this.pages.set(key(directory, from), page, entries.length + 1);
+    if (reply.entries.every(({ outline }) => outline)) this.pages.set(key(directory, from), page, entries.length + 1);
     return page;
   }
 

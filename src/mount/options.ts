@@ -67,7 +67,7 @@ export function clientSettings(hosts: readonly string[], choices: Choices): Clie
   const endpoint = { hosts, port, reservedPort, family, namespace: choices.netns };
   const { portGiven, mountHost, mountPort, readdirPlus } = choices;
   const v3 = { portGiven, mountHost, mountPort, readdirPlus };
-  return { endpoint, versions, v3, timeoutMs, giveUpAfterMs, fatalNetErrors };
+  return { endpoint, versions, v3, timeoutMs, giveUpAfterMs, fatalNetErrors, connections: choices.connections };
 }
 
 /** Those of the options without which the server cannot be reached, in one spelling. */

@@ -18,6 +18,10 @@ export function checkCount(held: readonly Range[]): void {
   if (held.length >= MAX_RANGES) throw new MooringError('ENOLCK', `an owner may lock ${MAX_RANGES} ranges of a file`);
 }
 
+export function lostLock(): MooringError {
+  return new MooringError('EIO', 'a lock on the file was lost, so another client may have changed it');
+}
+
 export function overlaps(a: Range, b: Range): boolean {
   return a.first <= b.last && b.first <= a.last;
 }

@@ -63,12 +63,16 @@ export class Prober {
     let reason = 'InvalidSpec';
     try {
       parsePath(share);
-      const { endpoint } = clientSettings(addresses, parseOptions(mountOptions).choices);
+      const settings = clientSettings(addresses, parseOptions(mountOptions).choices);
+      const { endpoint } = settings;
       if (endpoint.namespace)
         return { status: 'Unknown', reason: 'NotProbed', message: 'only nodes can reach its network' };
       reason = 'Unreachable';
-      await ping(systemEnvironment(this.kube.log), { ...endpoint, reservedPort: false });
-      return { status: 'True', reason: 'Reachable', message: 'it answers NFS version 4 calls' };
+      const major = await ping(systemEnvironment(this.kube.log), {
+        ...settings,
+        endpoint: { ...endpoint, reservedPort: false },
+      });
+      return { status: 'True', reason: 'Reachable', message: `it answers NFS version ${major} calls` };
     } catch (error) {
       return { status: 'False', reason, message: messageOf(error) };
     }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Timer } from '../base/clock.js';
 import { errnoOf, MooringError } from '../base/error.js';
-import type { Waiter } from '../base/wait.js';
+import { abortable, type Waiter } from '../base/wait.js';
 import type { Step, Unanswered } from '../journal/memos.js';
 import { type OperationCounters, OperationTable } from '../telemetry/counters.js';
 import type { XdrReader } from '../xdr/reader.js';
@@ -19,6 +19,8 @@ import type { Endpoint } from './transport.js';
 /** A call fails once this many connections were dropped for garbage while it waited. */
 const MAX_GARBLED_CONNECTIONS = 3;
 const LONGEST_WATCH_INTERVAL_MS = 500;
+const FIRST_REPEAT_MS = 1000;
+const REPLAY = 'REPLAY';
 
 /** What may change while the client runs. */
 export interface RpcTuning {
@@ -43,6 +45,11 @@ export interface RpcSettings extends RpcTuning {
    * that port and the transaction id. It is told of a new port before any call goes out from there.
    */
   readonly onSourcePort?: (port: number) => void;
+  /**
+   * A call that is sent for the second time is repeated until it is answered. A server without sessions drops a copy of
+   * a call that it is still working on, and the answer to the first goes to a connection that is gone.
+   */
+  readonly repeats?: () => boolean;
 }
 
 export interface RpcCall {
@@ -64,6 +71,10 @@ export interface RpcCall {
   readonly spread?: boolean;
   /** Is given the call before it is sent, and the reply before anyone else. */
   readonly step?: Step;
+  /** Like a step's `sending`, without a copy of the data. */
+  readonly onEncoded?: (record: OutgoingRecord) => void;
+  /** Is asked each time the call is about to go out. A promise keeps it back until that settles, and may fail it. */
+  readonly hold?: () => Promise<void> | undefined;
 }
 
 /** A failure of which it is certain that the server never saw the call. */
@@ -84,6 +95,10 @@ interface Pending {
   link?: Link;
   timeouts: number;
   garbled: number;
+  held?: boolean;
+  /** The pause before it is repeated. */
+  repeatMs?: number;
+  repeatAt?: number;
   unsubscribe?: () => void;
 }
 
@@ -147,15 +162,15 @@ export class RpcClient {
   }
 
   /** Sends an earlier process's call again, byte for byte, so that the server answers from its cache. */
-  replay({ call, answered }: Unanswered, handling: Pick<Handling, 'waiter'>): Promise<XdrReader> {
+  replay({ call, answered }: Unanswered, handling: Pick<Handling, 'waiter' | 'hold' | 'giveUpAt'>): Promise<XdrReader> {
     const step = { sending: () => undefined, recall: () => undefined, answered };
-    return this.submit({ ...handling, label: 'REPLAY', step }, call.readUInt32BE(), (writer) => {
+    return this.submit({ ...handling, label: REPLAY, step }, call.readUInt32BE(), (writer) => {
       writer.fixedOpaque(call, call.length);
     });
   }
 
   /** The port that an earlier process used, before its calls are replayed. */
-  preferSourcePort(port: number): void {
+  preferSourcePort(port: number | undefined): void {
     this.link.wishes.sourcePort = port;
   }
 
@@ -176,6 +191,7 @@ export class RpcClient {
         );
       }
       call.step?.sending(messageIn(record));
+      call.onEncoded?.(record);
       const counters = this.counters.of(call.label);
       counters.calls++;
       const queuedAt = call.queuedAt ?? this.env.clock.now();
@@ -258,15 +274,42 @@ export class RpcClient {
 
   private transmit(pending: Pending, link: Link): void {
     const { connection } = link;
-    if (!connection) return;
+    if (!connection || this.isHeld(pending)) return;
     pending.link = link;
     const now = this.env.clock.now();
+    if ((pending.sentAt !== undefined || pending.call.label === REPLAY) && this.settings.repeats?.())
+      pending.repeatAt = now + (pending.repeatMs = FIRST_REPEAT_MS);
     if (pending.sentAt === undefined) pending.counters.queueMs += now - pending.queuedAt;
     else pending.counters.retransmissions++;
     pending.unsubscribe?.();
     pending.sentAt = now;
     pending.counters.bytesSent += pending.record.bytes;
     connection.send(pending.record.buffers);
+  }
+
+  private isHeld(pending: Pending): boolean {
+    if (pending.held) return true;
+    const hold = pending.call.hold?.();
+    if (!hold) return false;
+    pending.held = true;
+    abortable(hold, pending.sentAt === undefined ? pending.call.waiter?.signal : undefined).then(
+      () => {
+        pending.held = false;
+        if (this.pending.has(pending.xid)) this.transmit(pending, this.link);
+      },
+      (error: unknown) => {
+        if (this.pending.has(pending.xid)) this.fail(pending, error);
+      },
+    );
+    return true;
+  }
+
+  private repeat(pending: Pending, now: number): void {
+    const { link, repeatAt = Infinity, repeatMs = 0 } = pending;
+    if (now < repeatAt || pending.held || !link?.connection) return;
+    pending.repeatAt = now + (pending.repeatMs = repeatMs * 2);
+    pending.counters.retransmissions++;
+    link.connection.send(pending.record.buffers);
   }
 
   private receive(record: Buffer, link: Link): void {
@@ -328,7 +371,8 @@ export class RpcClient {
   private expire(now: number): void {
     let silence: MooringError | undefined;
     for (const pending of this.pending.values()) {
-      const waitedMs = this.link.connection ? now - (pending.sentAt ?? now) : 0;
+      this.repeat(pending, now);
+      const waitedMs = this.link.connection && !pending.held ? now - (pending.sentAt ?? now) : 0;
       const overdue = waitedMs >= this.settings.timeoutMs * (pending.timeouts + 1);
       const givenUp = now >= (pending.call.giveUpAt?.() ?? Infinity);
       if (!overdue && !givenUp) continue;

@@ -63,7 +63,8 @@ function refusal(data: rpc.accepted_data, { name, version }: Program): MooringEr
   }
   if (data.stat === rpc.PROG_UNAVAIL)
     return new MooringError('EPROTONOSUPPORT', `the server has no ${name} service on this port`);
-  return new MooringError('EIO', `the server could not run the call (${rpc.accept_stat_names.get(data.stat) ?? ''})`);
+  const errno = data.stat === rpc.PROC_UNAVAIL ? 'ENOTSUP' : 'EIO';
+  return new MooringError(errno, `the server could not run the call (${rpc.accept_stat_names.get(data.stat) ?? ''})`);
 }
 
 /** Returns a reader that stands at the procedure's results, or throws why there are none. */

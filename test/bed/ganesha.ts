@@ -4,8 +4,11 @@ import { mountedDisk, newHost, scratch } from './places.js';
 import { sh, start, until } from './processes.js';
 
 export const LEASE_SECONDS = 10;
+/** NLM needs it, on a server and on the Linux client. It looks up each peer's name, and there is no name server. */
+export const STATD = `echo hosts: files >/run/nsswitch.conf; mount --bind /run/nsswitch.conf /etc/nsswitch.conf
+  mkdir -p /var/lib/nfs/sm /var/lib/nfs/sm.bak; rpc.statd -L`;
 
-function configuration(directory, exports) {
+function configuration(directory, exports, { protocols, core = '', v4 = '' }) {
   const blocks = exports.map(
     ({ path, pseudo, id, settings = 'Access_Type = RW; Squash = none;' }, index) => `
       EXPORT {
@@ -15,10 +18,13 @@ function configuration(directory, exports) {
       }`,
   );
   return `
-    NFS_CORE_PARAM { Protocols = 4; Enable_NLM = false; Enable_RQUOTA = false; Enable_UDP = false; }
+    NFS_CORE_PARAM {
+      Protocols = ${protocols}; Enable_NLM = ${protocols.includes(3)}; Enable_RQUOTA = false; Enable_UDP = false;
+      Mount_Path_Pseudo = true; ${core}
+    }
     NFSV4 {
       Lease_Lifetime = ${LEASE_SECONDS}; Grace_Period = ${LEASE_SECONDS}; RecoveryRoot = "${directory}/recovery";
-      Only_Numeric_Owners = true;
+      Only_Numeric_Owners = true; ${v4}
     }
     # Tests change exported directories directly, so listings are not cached.
     MDCACHE { Dir_Chunk = 0; }
@@ -27,13 +33,15 @@ function configuration(directory, exports) {
 }
 
 /** Runs NFS-Ganesha with its files in `directory`. `enter` leads into its network namespace. */
-export async function runGanesha(directory, exports, enter = []) {
+export async function runGanesha(directory, exports, enter = [], { protocols = [4], ...blocks } = {}) {
   const [conf, log] = [join(directory, 'ganesha.conf'), join(directory, 'ganesha.log')];
   mkdirSync(join(directory, 'recovery'), { recursive: true });
-  writeFileSync(conf, configuration(directory, exports));
+  writeFileSync(conf, configuration(directory, exports, { protocols, ...blocks }));
   writeFileSync(log, '');
-  const script =
-    'mount -t tmpfs run /run; mkdir /run/ganesha; exec ganesha.nfsd -F -f "$1" -L "$2" -p /run/ganesha/pid';
+  // Version 3 needs two more daemons. In a pid namespace, they end with the server.
+  const helpers = `mkdir /run/rpcbind; mount -t tmpfs nfs /var/lib/nfs; rpcbind; ${STATD};`;
+  const script = `mount -t tmpfs run /run; mkdir /run/ganesha; ${protocols.includes(3) ? helpers : ''}
+    exec ganesha.nfsd -F -f "$1" -L "$2" -p /run/ganesha/pid`;
   const server = start([
     ...enter,
     'setpriv',
@@ -41,6 +49,7 @@ export async function runGanesha(directory, exports, enter = []) {
     'unshare',
     '--mount',
     '--propagation=slave',
+    ...(protocols.includes(3) ? ['--pid', '--fork', '--kill-child', '--mount-proc'] : []),
     'sh',
     '-ec',
     script,
@@ -67,7 +76,8 @@ const EXPORTS = {
   reserved: 'Access_Type = RW; Squash = none; PrivilegedPort = true;',
 };
 
-export async function startGanesha({ size = '16G' } = {}) {
+/** `how` has the `protocols`, and more for the blocks `core` and `v4` of the configuration. */
+export async function startGanesha({ size = '16G', ...how } = {}) {
   const [host, disk, directory] = [await newHost(), await mountedDisk(size), scratch('ganesha')];
   const exports = Object.entries(EXPORTS).map(([name, settings]) => ({
     path: join(disk, name),
@@ -76,7 +86,7 @@ export async function startGanesha({ size = '16G' } = {}) {
   }));
   for (const { path } of exports) mkdirSync(path);
   await sh(disk, 'chmod 777 *');
-  let server = await runGanesha(directory, exports, host.enter);
+  let server = await runGanesha(directory, exports, host.enter, how);
   return {
     ...host,
     directory,
@@ -89,6 +99,7 @@ export async function startGanesha({ size = '16G' } = {}) {
         directory,
         exports.map((each, index) => ({ ...each, id: firstId + index })),
         host.enter,
+        how,
       );
     },
   };

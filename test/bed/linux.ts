@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { LEASE_SECONDS } from './ganesha.js';
+import { LEASE_SECONDS, STATD } from './ganesha.js';
 import { configure, diskImage, scratch, subnet } from './places.js';
 import { sh, start, until } from './processes.js';
 
@@ -66,7 +66,7 @@ async function boot({ link, near, far }, script, ...more) {
 }
 
 /** The Linux NFS server, with the same exports as NFS-Ganesha. Stopping it is a power cut. */
-export async function startLinuxServer({ size = '16G', type = 'ext4' } = {}) {
+export async function startLinuxServer({ size = '16G', type = 'ext4', protocols = [4], nfsd = '' } = {}) {
   const [network, image] = [await cable(), await diskImage(size, type)];
   // The server looks for another export only at a mount point.
   const share = (name, options, clients = '*') => `
@@ -90,7 +90,8 @@ export async function startLinuxServer({ size = '16G', type = 'ext4' } = {}) {
     ${share('reserved', 'rw,secure,no_root_squash,fsid=6')}
     sync
     rpc.mountd
-    rpc.nfsd -G ${LEASE_SECONDS} -L ${LEASE_SECONDS} 8
+    ${protocols.includes(3) ? STATD : ''}
+    rpc.nfsd -G ${LEASE_SECONDS} -L ${LEASE_SECONDS} ${nfsd} 8
   `;
   let guest = await boot(network, script, `ubd0=${image}`);
   return {
@@ -106,7 +107,8 @@ export async function startLinuxServer({ size = '16G', type = 'ext4' } = {}) {
 
 /** The Linux NFS client, with `source` mounted where its scripts start. */
 export function startLinuxClient(source, options = 'vers=4.2') {
-  return startGuest(`mount.nfs ${source} /mnt -o ${options}`);
+  const helpers = options.includes('vers=3') ? `mkdir /run/rpcbind; rpcbind; ${STATD};` : '';
+  return startGuest(`${helpers} mount.nfs ${source} /mnt -o ${options}`);
 }
 
 /** A machine that runs scripts, in /mnt. Unlike the sandbox, it has an initial network namespace to offer. */

@@ -35,7 +35,9 @@ export async function mount(source, options = '', { command = MOORING, path = sc
     stats,
     /** How many calls of each kind it has made, lease renewals aside. */
     async calls() {
-      const operations = Object.entries((await stats()).servers[0].operations).filter(([name]) => name !== 'SEQUENCE');
+      const operations = Object.entries((await stats()).servers[0].operations).filter(
+        ([name]) => !['SEQUENCE', 'RENEW', 'NULL'].includes(name),
+      );
       return Object.fromEntries(operations.map(([name, { calls }]) => [name, calls]));
     },
     async stop() {

@@ -73,10 +73,12 @@ export async function filter(rules, enter = [], hooks = ['prerouting', 'postrout
   return () => run([...enter, 'nft', 'delete', 'table', 'ip', table]);
 }
 
-/** Drops all NFS traffic to and from an address. */
-export function cutOff(address, enter = []) {
+export const ALL_PORTS = '1-65535';
+
+/** Drops all NFS traffic to and from an address. Version 3 uses more `ports` than one. */
+export function cutOff(address, enter = [], ports = '2049') {
   const ways = ['saddr', 'daddr'].flatMap((end) =>
-    ['sport', 'dport'].map((port) => `ip ${end} ${address} tcp ${port} 2049 drop;`),
+    ['sport', 'dport'].map((port) => `ip ${end} ${address} tcp ${port} ${ports} drop;`),
   );
   return filter(ways.join(' '), enter);
 }

@@ -4,7 +4,7 @@ import fs from 'node:fs/promises';
 import fc from 'fast-check';
 import { LEASE_SECONDS } from '../bed/ganesha.js';
 import { mount } from '../bed/mooring.js';
-import { cutOff, filter, newHost, REPOSITORY } from '../bed/places.js';
+import { ALL_PORTS, cutOff, filter, newHost, REPOSITORY } from '../bed/places.js';
 import { sleep, start, until } from '../bed/processes.js';
 import { block, BLOCK_BYTES } from './blocks.js';
 
@@ -16,9 +16,9 @@ async function lasting(ms, begun) {
 
 const FAULTS = {
   reset: (_, { address }, ms) =>
-    lasting(150 + ms / 5, filter(`ip saddr ${address} tcp dport 2049 reject with tcp reset;`, [], ['forward'])),
-  partition: (_, { address }, ms) => lasting(ms, cutOff(address)),
-  expiry: (_, { address }, ms) => lasting(LEASE_SECONDS * 2500 + ms, cutOff(address)),
+    lasting(150 + ms / 5, filter(`ip saddr ${address} tcp dport ${ALL_PORTS} reject with tcp reset;`, [], ['forward'])),
+  partition: (_, { address }, ms) => lasting(ms, cutOff(address, [], ALL_PORTS)),
+  expiry: (_, { address }, ms) => lasting(LEASE_SECONDS * 2500 + ms, cutOff(address, [], ALL_PORTS)),
   kill: (server) => server.stop().then(() => server.start()),
 };
 const WEIGHTS = { reset: 60, partition: 35, expiry: 2, kill: 3 };
@@ -32,10 +32,14 @@ function plan(count, seed) {
     .map(([kind, ...rest], index) => [Object.keys(WEIGHTS)[index] ?? kind, ...rest]);
 }
 
-export async function faultRun(server, count, seed) {
+export async function faultRun(server, count, seed, options = '') {
   const source = `${server.address}:/data`;
   const hosts = [await newHost(), await newHost()];
-  const mounts = await Promise.all(hosts.map(({ namespace }) => mount(source, `netns=${namespace},wsize=16384`)));
+  const names = ['blocks-0', 'blocks-1', 'counter'];
+  const mounts = await Promise.all(
+    hosts.map(({ namespace }) => mount(source, `netns=${namespace},wsize=16384,${options}`)),
+  );
+  for (const name of names) await fs.rm(`${mounts[0].path}/${name}.stop`, { force: true });
   await fs.writeFile(`${mounts[0].path}/counter`, '');
   const work = (job, path) =>
     start([process.execPath, '--import', 'tsx', `${REPOSITORY}/test/faults/worker.ts`, job, path]);
@@ -56,7 +60,7 @@ export async function faultRun(server, count, seed) {
     await FAULTS[kind](server, hosts[victim], ms);
     tally[kind]++;
   }
-  for (const name of ['blocks-0', 'blocks-1', 'counter']) await fs.writeFile(`${mounts[0].path}/${name}.stop`, '');
+  for (const name of names) await fs.writeFile(`${mounts[0].path}/${name}.stop`, '');
   for (const { ended } of [...writers, ...counters]) {
     const { status, stderr } = await ended;
     assert.equal(status, 0, stderr);
@@ -70,7 +74,7 @@ export async function faultRun(server, count, seed) {
   for (const volume of mounts) await volume.stop();
 
   await FAULTS.kill(server);
-  const witness = await mount(source);
+  const witness = await mount(source, options);
   let bytes = 0;
   for (const [index, writer] of writers.entries()) {
     const [stored, acknowledged] = [await fs.readFile(`${witness.path}/blocks-${index}`), Number(lines(writer).at(-1))];

@@ -112,13 +112,14 @@ export default {
     assert.deepEqual(fs.readdirSync('.'), []);
   },
 
-  'times keep their nanoseconds, and are not undone by earlier writes'() {
+  'times keep their nanoseconds, and are not undone by earlier writes'(lacks) {
+    const late = lacks('time64') ? 4_000_000_000 : 5_000_000_000;
     withFile('f', 'w', (fd) => {
       fs.writeSync(fd, 'data');
-      setTimes('f', 1_000_000_000, 123_456_789, 5_000_000_000, 987_654_321);
+      setTimes('f', 1_000_000_000, 123_456_789, late, 987_654_321);
     });
     const { atimeNs, mtimeNs } = stat('f');
-    assert.deepEqual([atimeNs, mtimeNs], [1_000_000_000_123_456_789n, 5_000_000_000_987_654_321n]);
+    assert.deepEqual([atimeNs, mtimeNs], [1_000_000_000_123_456_789n, BigInt(late) * 1_000_000_000n + 987_654_321n]);
   },
 
   'a write moves the modification time at once, and chmod only the change time'() {

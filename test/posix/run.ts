@@ -8,7 +8,7 @@ import names from './names.js';
 import permissions from './permissions.js';
 
 const [directory, ...lacking] = process.argv.slice(2);
-if (!directory) throw new Error('usage: npm run posix -- DIRECTORY [xattr] [fallocate] [holes]');
+if (!directory) throw new Error('usage: npm run posix -- DIRECTORY [xattr] [fallocate] [holes] [time64]');
 const base = resolve(directory, 'posix-');
 process.umask(0o022);
 

@@ -2,17 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { startGanesha } from '../bed/ganesha.js';
 import { startLinuxServer } from '../bed/linux.js';
 import { mount } from '../bed/mooring.js';
-import { mountedDisk, REPOSITORY } from '../bed/places.js';
-import { attempt, run, sh, sleep, start, until } from '../bed/processes.js';
+import { mountedDisk } from '../bed/places.js';
+import { expectPosix, script } from '../bed/posix.js';
+import { run, sh, sleep, start, until } from '../bed/processes.js';
 import { during } from '../bed/servers.js';
-
-const script = (name, ...args) => [process.execPath, '--import', 'tsx', `${REPOSITORY}/test/posix/${name}.ts`, ...args];
-
-async function expectPosix(directory, lacks) {
-  const { status, stdout, stderr } = await attempt(script('run', directory, ...lacks));
-  expect(stderr + stdout.replace(/^ok .*\n/gm, '')).toBe('');
-  expect(status).toBe(0);
-}
 
 test('the POSIX suite passes on a local ext4', async () => expectPosix(await mountedDisk('1G'), []));
 
