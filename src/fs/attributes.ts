@@ -24,6 +24,8 @@ function sameTime(a: Time, b: Time): boolean {
 
 export class AttributeCache {
   private tick = 0;
+  /** Directories in which another client's change may have hidden behind one of ours. */
+  private readonly doubted = new WeakSet<Inode>();
 
   constructor(private readonly context: Context) {}
 
@@ -41,7 +43,13 @@ export class AttributeCache {
     const unsettled = inode.partial || inode.changedUnseen || inode.log !== undefined;
     const validMs = unsettled ? 0 : Math.max(inode.freshUntil - this.context.clock.now(), 0);
     const links = Math.max(attributes.links - (inode.hidden ? 1 : 0), 0);
-    return { ...attributes, gid: this.context.groups.shown(attributes.gid), number, size, links, validMs };
+    const gid = this.context.groups.shown(attributes.gid);
+    // Spelt out, since a spread takes ten times as long and this runs for every name in every path.
+    const { type, change, fileSystem, fileId, mode, uid, device, usedBytes, atime, ctime, mtime } = attributes;
+    // prettier-ignore
+    return {
+      type, change, size, fileSystem, fileId, mode, links, uid, gid, device, usedBytes, atime, ctime, mtime, number, validMs,
+    };
   }
 
   async revalidate(caller: Caller, inode: Inode): Promise<void> {
@@ -97,7 +105,7 @@ export class AttributeCache {
     }
     const { settings } = this.context;
     const { leastMs, mostMs } = attributes.type === 'directory' ? settings.directories : settings.files;
-    if (attributes.change !== inode.change) {
+    if (attributes.change !== inode.change || this.doubted.has(inode)) {
       this.distrust(inode);
       inode.lifetimeMs = 0;
       if (inode.opens > 0 && sameTime(attributes.mtime, inode.attributes.mtime)) inode.changedUnseen = true;
@@ -124,9 +132,13 @@ export class AttributeCache {
     }
   }
 
-  /** Takes the result of our own change to a directory's entries. */
+  /**
+   * Takes the result of our own change to a directory's entries. If the server does not vouch that it was the only one,
+   * cached names last as long as they would have without it, and cannot be renewed.
+   */
   edited(directory: Inode, { atomic, before, after }: DirectoryChange): void {
-    if (!atomic || before !== directory.change) this.distrust(directory);
+    if (before !== directory.change) this.distrust(directory);
+    if (!atomic) this.doubted.add(directory);
     directory.change = after;
     directory.partial = true;
     directory.edits++;
@@ -142,6 +154,7 @@ export class AttributeCache {
 
   /** Forgets all that was concluded from the inode's earlier state. */
   distrust(inode: Inode): void {
+    this.doubted.delete(inode);
     inode.generation++;
     inode.permissions = undefined;
   }

@@ -1,15 +1,16 @@
 /**
- * Two decisions that the kernel takes from a LOOKUP's reply alone, without saying what the lookup is for. We find
+ * Decisions that the kernel takes from a LOOKUP's reply alone, without saying what the lookup is for. We find
  * that out from the system call that the caller is in.
  */
 import { constants } from 'node:fs';
 import { systemClock } from '../base/clock.js';
 import { sleep } from '../base/wait.js';
 import type { Inode } from '../fs/inode.js';
-import { type Syscall, syscallOf } from '../linux/syscalls.js';
+import { type Syscall, syscallOf, waitsWithin } from '../linux/syscalls.js';
 import { MAY_READ, MAY_WRITE } from '../nfs/client.js';
 
 const O_PATH = 0o10000000;
+const EXCLUSIVE = constants.O_CREAT | constants.O_EXCL;
 const NEEDED_BY_ACCESS_MODE = [MAY_READ, MAY_WRITE, MAY_READ | MAY_WRITE, MAY_READ | MAY_WRITE];
 const MAX_PAUSES = 100;
 
@@ -31,6 +32,15 @@ export async function wouldCollide(thread: number, { attributes }: Inode): Promi
   return call?.kind === 'open'
     ? (call.flags & constants.O_EXCL) !== 0
     : call?.kind === 'mkdir' || call?.kind === 'create';
+}
+
+/**
+ * Whether the kernel goes on to an exclusive CREATE if we say that the name is missing, so that the server decides
+ * anyway. Only the stack tells the last name of a path from those before it.
+ */
+export async function isAboutToCreate(thread: number): Promise<boolean> {
+  const call = await settled(thread);
+  return call?.kind === 'open' && (call.flags & EXCLUSIVE) === EXCLUSIVE && waitsWithin(thread, 'fuse_atomic_open');
 }
 
 export function isOpenedByKernel({ attributes }: Inode): boolean {

@@ -30,8 +30,18 @@ function putNumber(out: Buffer, value: number, at: number): void {
   out.writeUInt32LE(Math.floor(value / 2 ** 32), at + 4);
 }
 
+/** Buffer's own methods take a bigint apart in JavaScript. */
+const wide = new BigInt64Array(1);
+const halves = new Uint32Array(wide.buffer);
+
+function putBigInt(out: Buffer, value: bigint, at: number): void {
+  wide[0] = value;
+  out.writeUInt32LE(halves[0] ?? 0, at);
+  out.writeUInt32LE(halves[1] ?? 0, at + 4);
+}
+
 function putTime(out: Buffer, { seconds, nanoseconds }: Time, secondsAt: number, nanosecondsAt: number): void {
-  out.writeBigInt64LE(seconds, secondsAt);
+  putBigInt(out, seconds, secondsAt);
   out.writeUInt32LE(nanoseconds, nanosecondsAt);
 }
 
@@ -51,7 +61,7 @@ export function deviceOf(bits: number): Device {
 
 function withAttr(at: number, stat: Stat): Buffer {
   const out = zeroed(at + ATTR_BYTES);
-  out.writeBigUInt64LE(stat.number, at);
+  putBigInt(out, stat.number, at);
   putNumber(out, stat.size, at + 8);
   putNumber(out, Math.ceil(stat.usedBytes / 512), at + 16);
   putTime(out, stat.atime, at + 24, at + 48);
@@ -120,8 +130,8 @@ export function direntsOut(entries: readonly ListedEntry[], maxBytes: number): B
   for (const { name, next, number, type } of entries) {
     const bytes = (DIRENT_BYTES + name.length + 7) & ~7;
     if (at + bytes > maxBytes) break;
-    out.writeBigUInt64LE(number, at);
-    out.writeBigUInt64LE(next, at + 8);
+    putBigInt(out, number, at);
+    putBigInt(out, next, at + 8);
     out.writeUInt32LE(name.length, at + 16);
     out.writeUInt32LE(type ? TYPE_BITS[type] >> 12 : 0, at + 20);
     out.write(name, at + DIRENT_BYTES, 'latin1');

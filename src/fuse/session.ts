@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { returnBuffer } from '../base/buffers.js';
 import type { Clock } from '../base/clock.js';
 import { type Errno, errnoOf, messageOf, MooringError } from '../base/error.js';
 import { deferred, sleep } from '../base/wait.js';
@@ -222,6 +223,9 @@ export class FuseSession {
       const tookMs = Number((clock.now() - arrivedAt).toFixed(2));
       log.trace({ nodeId, thread, errno, tookMs }, OPERATIONS.get(opcode) ?? `opcode ${opcode}`);
     }
-    return this.device.send(request.unique, errno ? -constants.errno[errno] : 0, reply);
+    const delivered = this.device.send(request.unique, errno ? -constants.errno[errno] : 0, reply);
+    // Nothing else keeps a view of a reply that has brought file data.
+    if (request.opcode === OPCODES.READ) for (const part of reply) returnBuffer(part);
+    return delivered;
   }
 }

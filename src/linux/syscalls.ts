@@ -1,5 +1,5 @@
 /** Which system call a thread is waiting in. */
-import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, readSync } from 'node:fs';
 import { yieldProcessor } from './libc.js';
 
 export type Syscall =
@@ -21,8 +21,20 @@ const TABLES: Partial<Record<string, Partial<Record<number, Kind>>>> = {
 const MAX_LOOKS = 8;
 const line = Buffer.allocUnsafeSlow(256);
 
+/** For the latest threads: opening the file costs more than reading it. */
+const MAX_OPEN = 16;
+const opened = new Map<number, number>();
+
+function shut(thread: number): void {
+  const fd = opened.get(thread);
+  if (fd !== undefined && opened.delete(thread)) closeSync(fd);
+}
+
 function readLine(thread: number): string {
-  const fd = openSync(`/proc/${thread}/syscall`, constants.O_RDONLY);
+  const known = opened.get(thread);
+  const fd = known ?? openSync(`/proc/${thread}/syscall`, constants.O_RDONLY);
+  opened.set(thread, fd);
+  if (opened.size > MAX_OPEN) shut(opened.keys().next().value ?? thread);
   try {
     let text = 'running';
     for (let looks = 0; looks < MAX_LOOKS && text.startsWith('running'); looks++) {
@@ -30,8 +42,20 @@ function readLine(thread: number): string {
       text = line.toString('latin1', 0, readSync(fd, line, 0, line.length, 0));
     }
     return text;
-  } finally {
-    closeSync(fd);
+  } catch (error) {
+    // The descriptor may be that of an earlier thread with the same number.
+    shut(thread);
+    if (known === undefined) throw error;
+    return readLine(thread);
+  }
+}
+
+/** Whether a sleeping thread is known to be within a function of the kernel. */
+export function waitsWithin(thread: number, name: string): boolean {
+  try {
+    return readFileSync(`/proc/${thread}/stack`, 'latin1').includes(` ${name}+`);
+  } catch {
+    return false;
   }
 }
 

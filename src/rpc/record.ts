@@ -1,4 +1,5 @@
 /** Record marking: how RPC messages are delimited on a stream (RFC 5531 section 11). */
+import { borrowBuffer } from '../base/buffers.js';
 import { MooringError } from '../base/error.js';
 import { XdrWriter } from '../xdr/writer.js';
 
@@ -87,7 +88,7 @@ export class RecordReader {
     if (this.fragments.length === MAX_FRAGMENTS) {
       throw new MooringError('EBADMSG', `a reply has more than ${MAX_FRAGMENTS} fragments`);
     }
-    this.target = Buffer.allocUnsafe(length);
+    this.target = borrowBuffer(length);
   }
 
   private endFragment(): void {
