@@ -19,7 +19,8 @@ export async function bulk(rig) {
     ['loopback', 2049],
     [`${DELAY_MS} ms`, relay.port],
   ]) {
-    const url = (name) => `'nfs://127.0.0.1/data/${name}?version=4&nfsport=${port}'`;
+    // libnfs 4.0 cannot write more than 4 KiB with version 4.
+    const url = (name, version) => `'nfs://127.0.0.1/data/${name}?version=${version}&nfsport=${port}'`;
     const rate = async (directory, script) => MIB / (await seconds(() => sh(directory, script)));
     const mounted = async (script) => {
       const volume = await rig.mount(port);
@@ -34,11 +35,11 @@ export async function bulk(rig) {
     };
     const read = await inTurns({
       ours: () => mounted('dd if=source of=/dev/null bs=1M status=none'),
-      libnfs: () => rate(local, `nfs-cat ${url('source')} >/dev/null`),
+      libnfs: () => rate(local, `nfs-cat ${url('source', 4)} >/dev/null`),
     });
     const write = await inTurns({
       ours: () => checked(mounted(`dd if=${local}/source of=copy bs=1M conv=fsync status=none`)),
-      libnfs: () => checked(rate(local, `nfs-cp source ${url('copy')}`)),
+      libnfs: () => checked(rate(local, `nfs-cp source ${url('copy', 3)}`)),
     });
     for (const [work, { ours, libnfs }] of Object.entries({ 'cold read': read, 'write and `fsync`': write }))
       rows.push([`${work}, ${where}`, ours, libnfs, ratio(ours, libnfs)]);

@@ -11,7 +11,7 @@ export const DELAY_MS = 2;
 export async function startRig() {
   const share = scratch('share');
   await sh(share, 'mount -t tmpfs -o nr_inodes=0 share "$PWD"');
-  const server = await runGanesha(scratch(), [{ path: share, pseudo: '/data' }]);
+  const server = await runGanesha(scratch(), [{ path: share, pseudo: '/data' }], [], { protocols: [3, 4] });
   return { share, server, mount: (port = 2049, path = '') => mount(`127.0.0.1:/data/${path}`, `port=${port}`) };
 }
 
