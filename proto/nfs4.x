@@ -1,5 +1,5 @@
 /*
- * The part of NFS versions 4.1 and 4.2 that Mooring speaks, with the names and numbers of RFC 8881, 7863 and 8276.
+ * The part of NFS version 4 that Mooring speaks, with the names and numbers of RFC 7531, 8881, 7863 and 8276.
  *
  * So that one accessor can serve every operation, each result calls its discriminant `status` and its successful arm
  * `ok`, and results of one shape share a type. Neither changes a byte on the wire.
@@ -174,8 +174,13 @@ const OPEN4_SHARE_ACCESS_WRITE = 0x2;
 const OPEN4_SHARE_ACCESS_WANT_NO_DELEG = 0x400;
 const OPEN4_SHARE_DENY_NONE = 0;
 
-enum createmode4 { UNCHECKED4 = 0, GUARDED4 = 1 };
-struct createhow4 { createmode4 mode; fattr4 createattrs; };
+const OPEN4_RESULT_CONFIRM = 0x2;
+
+enum createmode4 { UNCHECKED4 = 0, GUARDED4 = 1, EXCLUSIVE4 = 2 };
+union createhow4 switch (createmode4 mode) {
+  case UNCHECKED4: case GUARDED4: fattr4 createattrs;
+  case EXCLUSIVE4: verifier4 createverf;
+};
 enum opentype4 { OPEN4_NOCREATE = 0, OPEN4_CREATE = 1 };
 union openflag4 switch (opentype4 opentype) { case OPEN4_CREATE: createhow4 how; default: void; };
 
@@ -226,6 +231,14 @@ struct OPEN4resok {
 };
 union OPEN4res switch (nfsstat4 status) { case NFS4_OK: OPEN4resok ok; default: void; };
 
+struct OPEN_CONFIRM4args { stateid4 open_stateid; unsigned int seqid; };
+struct OPEN_DOWNGRADE4args {
+  stateid4 open_stateid;
+  unsigned int seqid;
+  unsigned int share_access;
+  unsigned int share_deny;
+};
+struct DELEGRETURN4args { stateid4 deleg_stateid; };
 struct CLOSE4args { unsigned int seqid; stateid4 open_stateid; };
 struct FREE_STATEID4args { stateid4 fsa_stateid; };
 
@@ -316,6 +329,27 @@ struct LOCKU4args {
   unsigned hyper length;
 };
 
+struct RELEASE_LOCKOWNER4args { state_owner4 lock_owner; };
+
+/* Client ids of version 4.0 (RFC 7530 section 9.1.1). */
+
+struct clientaddr4 { utf8str r_netid; utf8str r_addr; };
+struct SETCLIENTID4args {
+  verifier4 verifier;
+  opaque id<NFS4_OPAQUE_LIMIT>;
+  unsigned int cb_program;
+  clientaddr4 cb_location;
+  unsigned int callback_ident;
+};
+/* It is also what SETCLIENTID_CONFIRM takes. */
+struct SETCLIENTID4resok { unsigned hyper clientid; verifier4 setclientid_confirm; };
+union SETCLIENTID4res switch (nfsstat4 status) {
+  case NFS4_OK: SETCLIENTID4resok ok;
+  case NFS4ERR_CLID_INUSE: clientaddr4 client_using;
+  default: void;
+};
+struct RENEW4args { unsigned hyper clientid; };
+
 /* Client ids and sessions (RFC 8881 section 2.10). */
 
 const EXCHGID4_FLAG_USE_NON_PNFS = 0x00010000;
@@ -403,10 +437,11 @@ struct DESTROY_CLIENTID4args { unsigned hyper dca_clientid; };
 /* The COMPOUND procedure (RFC 8881 section 16.2). */
 
 enum nfs_opnum4 {
-  OP_ACCESS = 3, OP_CLOSE = 4, OP_COMMIT = 5, OP_CREATE = 6, OP_GETATTR = 9, OP_GETFH = 10, OP_LINK = 11,
-  OP_LOCK = 12, OP_LOCKT = 13, OP_LOCKU = 14, OP_LOOKUP = 15, OP_OPEN = 18, OP_PUTFH = 22, OP_PUTROOTFH = 24,
-  OP_READ = 25, OP_READDIR = 26, OP_READLINK = 27, OP_REMOVE = 28, OP_RENAME = 29, OP_SAVEFH = 32, OP_SETATTR = 34,
-  OP_WRITE = 38, OP_BIND_CONN_TO_SESSION = 41,
+  OP_ACCESS = 3, OP_CLOSE = 4, OP_COMMIT = 5, OP_CREATE = 6, OP_DELEGRETURN = 8, OP_GETATTR = 9, OP_GETFH = 10,
+  OP_LINK = 11, OP_LOCK = 12, OP_LOCKT = 13, OP_LOCKU = 14, OP_LOOKUP = 15, OP_OPEN = 18, OP_OPEN_CONFIRM = 20,
+  OP_OPEN_DOWNGRADE = 21, OP_PUTFH = 22, OP_PUTROOTFH = 24, OP_READ = 25, OP_READDIR = 26, OP_READLINK = 27,
+  OP_REMOVE = 28, OP_RENAME = 29, OP_RENEW = 30, OP_SAVEFH = 32, OP_SETATTR = 34, OP_SETCLIENTID = 35,
+  OP_SETCLIENTID_CONFIRM = 36, OP_WRITE = 38, OP_RELEASE_LOCKOWNER = 39, OP_BIND_CONN_TO_SESSION = 41,
   OP_EXCHANGE_ID = 42, OP_CREATE_SESSION = 43, OP_DESTROY_SESSION = 44, OP_FREE_STATEID = 45,
   OP_SEQUENCE = 53, OP_DESTROY_CLIENTID = 57, OP_RECLAIM_COMPLETE = 58, OP_ALLOCATE = 59, OP_COPY = 60,
   OP_DEALLOCATE = 62, OP_SEEK = 69, OP_CLONE = 71, OP_GETXATTR = 72, OP_SETXATTR = 73, OP_LISTXATTRS = 74,
@@ -418,6 +453,7 @@ union nfs_argop4 switch (nfs_opnum4 op) {
   case OP_CLOSE: CLOSE4args args;
   case OP_COMMIT: COMMIT4args args;
   case OP_CREATE: CREATE4args args;
+  case OP_DELEGRETURN: DELEGRETURN4args args;
   case OP_GETATTR: GETATTR4args args;
   case OP_GETFH: void;
   case OP_LINK: LINK4args args;
@@ -426,6 +462,8 @@ union nfs_argop4 switch (nfs_opnum4 op) {
   case OP_LOCKU: LOCKU4args args;
   case OP_LOOKUP: LOOKUP4args args;
   case OP_OPEN: OPEN4args args;
+  case OP_OPEN_CONFIRM: OPEN_CONFIRM4args args;
+  case OP_OPEN_DOWNGRADE: OPEN_DOWNGRADE4args args;
   case OP_PUTFH: PUTFH4args args;
   case OP_PUTROOTFH: void;
   case OP_READ: READ4args args;
@@ -433,9 +471,13 @@ union nfs_argop4 switch (nfs_opnum4 op) {
   case OP_READLINK: void;
   case OP_REMOVE: REMOVE4args args;
   case OP_RENAME: RENAME4args args;
+  case OP_RENEW: RENEW4args args;
   case OP_SAVEFH: void;
   case OP_SETATTR: SETATTR4args args;
+  case OP_SETCLIENTID: SETCLIENTID4args args;
+  case OP_SETCLIENTID_CONFIRM: SETCLIENTID4resok args;
   case OP_WRITE: WRITE4args args;
+  case OP_RELEASE_LOCKOWNER: RELEASE_LOCKOWNER4args args;
   case OP_BIND_CONN_TO_SESSION: BIND_CONN_TO_SESSION4args args;
   case OP_EXCHANGE_ID: EXCHANGE_ID4args args;
   case OP_CREATE_SESSION: CREATE_SESSION4args args;
@@ -461,6 +503,7 @@ union nfs_resop4 switch (nfs_opnum4 op) {
   case OP_CLOSE: stateid4res res;
   case OP_COMMIT: COMMIT4res res;
   case OP_CREATE: CREATE4res res;
+  case OP_DELEGRETURN: status4res res;
   case OP_GETATTR: GETATTR4res res;
   case OP_GETFH: GETFH4res res;
   case OP_LINK: change4res res;
@@ -469,6 +512,8 @@ union nfs_resop4 switch (nfs_opnum4 op) {
   case OP_LOCKU: stateid4res res;
   case OP_LOOKUP: status4res res;
   case OP_OPEN: OPEN4res res;
+  case OP_OPEN_CONFIRM: stateid4res res;
+  case OP_OPEN_DOWNGRADE: stateid4res res;
   case OP_PUTFH: status4res res;
   case OP_PUTROOTFH: status4res res;
   case OP_READ: READ4res res;
@@ -476,9 +521,13 @@ union nfs_resop4 switch (nfs_opnum4 op) {
   case OP_READLINK: READLINK4res res;
   case OP_REMOVE: change4res res;
   case OP_RENAME: RENAME4res res;
+  case OP_RENEW: status4res res;
   case OP_SAVEFH: status4res res;
   case OP_SETATTR: SETATTR4res res;
+  case OP_SETCLIENTID: SETCLIENTID4res res;
+  case OP_SETCLIENTID_CONFIRM: status4res res;
   case OP_WRITE: WRITE4res res;
+  case OP_RELEASE_LOCKOWNER: status4res res;
   case OP_BIND_CONN_TO_SESSION: BIND_CONN_TO_SESSION4res res;
   case OP_EXCHANGE_ID: EXCHANGE_ID4res res;
   case OP_CREATE_SESSION: CREATE_SESSION4res res;

@@ -164,8 +164,7 @@ export class Entries {
     // Another client may have put a different file under the old name just before.
     this.names.forget(to.directory, to.name);
     if (!moved) return;
-    moved.name = to.name;
-    moved.parentNumber = to.directory.number;
+    moved.foundIn(to.directory, to.name);
     this.attributes.expire(moved);
   }
 

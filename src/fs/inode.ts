@@ -70,8 +70,9 @@ export class Inode {
   leastSize: number;
   log: WriteLog | undefined;
   failure: WriteFailure | undefined;
-  /** For messages: the name that it was last found by. */
+  /** The name that it was last found by, and the id of that directory. */
   name: Bytes = '';
+  parentId: number | undefined;
 
   constructor(
     readonly id: number,
@@ -93,6 +94,12 @@ export class Inode {
   /** It was taken over from an earlier process, and the server has not been asked about it since. */
   get unknown(): boolean {
     return this.attributes.change === UNKNOWN_CHANGE;
+  }
+
+  foundIn(directory: Inode, name: Bytes): void {
+    this.name = name;
+    this.parentId = directory.id;
+    this.parentNumber = directory.number;
   }
 
   /** Lets the writes that were accepted so far reach the server. */

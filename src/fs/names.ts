@@ -48,6 +48,7 @@ export class NameCache {
     if (entry.handle === undefined) return undefined;
     const inode = this.context.state.known(entry.handle);
     if (!inode) return this.ask(caller, directory, name);
+    inode.foundIn(directory, name);
     if (silent || (attributes.isFresh(inode) && !(await mustBeSure(inode)))) return inode;
     const renewed = await attributes.softly(caller, (patient) => this.ask(patient, directory, name));
     return renewed ? renewed.result : inode;
@@ -84,9 +85,7 @@ export class NameCache {
 
   record(directory: Inode, name: Bytes, inode: Inode | undefined): void {
     this.entries.set(key(directory, name), { generation: directory.generation, handle: inode?.handle });
-    if (!inode) return;
-    inode.name = name;
-    inode.parentNumber = directory.number;
+    inode?.foundIn(directory, name);
   }
 
   forget(directory: Inode, name: Bytes): void {

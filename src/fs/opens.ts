@@ -61,7 +61,7 @@ export class Opens {
       const began = this.attributes.stamp();
       const { file, attributes, allowed } = await this.attributes.guard(
         inode,
-        client.open(caller, inode.handle, flags.mode),
+        client.open(caller, inode.handle, flags.mode, state.linkOf(inode)),
       );
       remote = file;
       this.attributes.observe(inode, attributes, began);
@@ -90,7 +90,7 @@ export class Opens {
     if (state.files.has(caller.id)) return this.again(caller);
     for (let races = 0; races < MAX_CREATE_RACES; races++) {
       const creating = this.entries.add(caller, place, () =>
-        client.create(caller, directory.handle, name, flags.mode, permissions),
+        client.create(caller, directory.handle, name, flags.mode, permissions, flags.exclusive),
       );
       const created = await (flags.exclusive ? creating : tolerate(creating, 'EEXIST'));
       if (created) {

@@ -10,6 +10,7 @@ export interface SavedNode {
   readonly handedOut: number;
   readonly leastSize: number;
   readonly name: Bytes;
+  readonly parentId?: number;
   readonly number: string;
   readonly parent?: string;
   readonly is: readonly [type: FileType, fileSystem: string, fileId: string, mode: number, uid: number, gid: number];
@@ -59,13 +60,14 @@ export function shelvesIn(journal: Journal): Shelves {
 }
 
 export function savedNode(inode: Inode): SavedNode {
-  const { handle, handedOut, leastSize, name, hidden, failure } = inode;
+  const { handle, handedOut, leastSize, name, parentId, hidden, failure } = inode;
   const { type, fileSystem, fileId, mode, uid, gid } = inode.attributes;
   return {
     handle,
     handedOut,
     leastSize,
     name,
+    parentId,
     number: String(inode.number),
     parent: type === 'directory' ? inode.parentNumber?.toString() : undefined,
     is: [type, String(fileSystem), String(fileId), mode, uid, gid],
@@ -108,6 +110,7 @@ export function restoredNode(id: number, saved: SavedNode): Inode {
   const { failure } = saved;
   inode.handedOut = saved.handedOut;
   inode.name = saved.name;
+  inode.parentId = saved.parentId;
   inode.parentNumber = saved.parent === undefined ? undefined : BigInt(saved.parent);
   inode.pagesChange = UNKNOWN_CHANGE;
   inode.failure = failure && {

@@ -1,7 +1,7 @@
 import { BoundedMap } from '../base/bounded-map.js';
 import { MooringError } from '../base/error.js';
 import type { Journal } from '../journal/journal.js';
-import type { Handle, Found, Outline, RemoteFile, Share } from '../nfs/client.js';
+import type { Handle, Found, Link, Outline, RemoteFile, Share } from '../nfs/client.js';
 import { Inode, type WriteFailure } from './inode.js';
 import type { Listing } from './listing.js';
 import { type SavedListing, savedNode, type Shelves, shelvesIn } from './saved.js';
@@ -102,6 +102,12 @@ export class MountState {
     const inode = this.byId.get(id);
     if (!inode) throw new MooringError('ESTALE', `node ${id} is not known`);
     return inode;
+  }
+
+  /** Where the file was last found, if the kernel still knows that directory. */
+  linkOf({ parentId, name }: Inode): Link | undefined {
+    const parent = parentId === undefined ? undefined : this.byId.get(parentId);
+    return parent && { directory: parent.handle, name };
   }
 
   known(handle: Handle): Inode | undefined {

@@ -79,6 +79,12 @@ export interface Found {
   readonly attributes: Attributes;
 }
 
+/** One of a file's names. */
+export interface Link {
+  readonly directory: Handle;
+  readonly name: Bytes;
+}
+
 /** A directory's change attribute around a call. Unless `atomic`, another client's change may lie in between. */
 export interface DirectoryChange {
   readonly atomic: boolean;
@@ -113,7 +119,8 @@ export interface DirectoryEntry {
   readonly found: Found | undefined;
 }
 
-export type Outline = Pick<Attributes, 'type' | 'fileSystem' | 'fileId'>;
+/** A plain listing of version 3 gives no type. */
+export type Outline = Pick<Attributes, 'fileSystem' | 'fileId'> & { readonly type?: FileType };
 
 export interface PageRequest {
   /** A wish: the reply may be smaller, or as large as one entry needs. */
@@ -305,9 +312,17 @@ export interface NfsClient {
     newName: Bytes,
   ): Promise<{ from: DirectoryChange; to: DirectoryChange }>;
 
-  open(caller: Caller, handle: Handle, mode: OpenMode): Promise<Opened>;
-  /** Fails with EEXIST if the name is taken. */
-  create(caller: Caller, directory: Handle, name: Bytes, mode: OpenMode, permissions: number): Promise<Opened & Made>;
+  /** Version 4.0 can open only by name. Without a `link` that still leads to the file, it can read and write but not lock. */
+  open(caller: Caller, handle: Handle, mode: OpenMode, link?: Link): Promise<Opened>;
+  /** Fails with EEXIST if the name is taken. `exclusive` is false without O_EXCL, which lets version 3 save a call. */
+  create(
+    caller: Caller,
+    directory: Handle,
+    name: Bytes,
+    mode: OpenMode,
+    permissions: number,
+    exclusive?: boolean,
+  ): Promise<Opened & Made>;
 
   /** How long the server has left us without an answer. */
   readonly silentMs: number;

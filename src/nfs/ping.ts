@@ -6,7 +6,7 @@ import type { ClientSettings } from './client.js';
 import { nfsTransport } from './v3/channel.js';
 import { PROGRAM as VERSION_3 } from './v3/procedures.js';
 import { callOnce } from './v3/rpcbind.js';
-import { PROGRAM as VERSION_4 } from './v4/client.js';
+import { PROGRAM as VERSION_4 } from './v4/lease.js';
 
 /**
  * Calls the procedure that does nothing, and returns the major version that answered. It needs no export's leave, and

@@ -197,6 +197,10 @@ function settime(when: Time | 'now'): v4.settime4 {
   return { set_it: v4.SET_TO_CLIENT_TIME4, time: { seconds: when.seconds, nseconds: when.nanoseconds } };
 }
 
+export function setattrOperation(stateid: v4.stateid4, changes: AttributeChanges): v4.nfs_argop4 {
+  return { op: v4.OP_SETATTR, args: { stateid, obj_attributes: encodeChanges(changes) } };
+}
+
 export function encodeChanges({ size, mode, uid, gid, atime, mtime }: AttributeChanges): v4.fattr4 {
   const writer = new XdrWriter();
   const bits: number[] = [];

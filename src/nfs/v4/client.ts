@@ -2,26 +2,23 @@ import { inContext, MooringError } from '../../base/error.js';
 import { quoted } from '../../base/text.js';
 import type { Waiter } from '../../base/wait.js';
 import type { Journal } from '../../journal/journal.js';
-import { RpcClient } from '../../rpc/client.js';
+
 import type { Environment } from '../../rpc/environment.js';
 import type * as nfs from '../client.js';
 import { type Bytes, type Caller, type Handle, textOf } from '../client.js';
 import { nameSource } from '../roster.js';
 import { ACCESS, allowedIn } from './access.js';
 import * as attr from './attributes.js';
-import { GETFH, labelOf, putfh, type Results, wire } from './compound.js';
-import { setattrOperations, V4File } from './file.js';
+import { ANONYMOUS, GETFH, labelOf, putfh, type Results, wire } from './compound.js';
+import { V4File } from './file.js';
 import { Lease, type Reclaimer } from './lease.js';
 import { readPage } from './listing.js';
 import { LockTable } from './locks.js';
 import * as v4 from './nfs4.gen.js';
-import { Open } from './opens.js';
-import { WANTED_CHANNEL } from './session.js';
+import { Open, type SavedOpen } from './opens.js';
+import { Open40 } from './opens40.js';
 import { V4Xattrs } from './xattrs.js';
 
-export const PROGRAM = { name: 'NFS', number: v4.NFS4_PROGRAM, version: v4.NFS_V4 };
-/** Stands in for an open (RFC 8881 section 8.2.3). */
-const ANONYMOUS: v4.stateid4 = { seqid: 0, other: Buffer.alloc(v4.NFS4_OTHER_SIZE) };
 const SAVEFH: v4.nfs_argop4 = { op: v4.OP_SAVEFH };
 
 function createType(object: nfs.NewObject): v4.createtype4 {
@@ -38,10 +35,10 @@ function createType(object: nfs.NewObject): v4.createtype4 {
   }
 }
 
-/** NFS 4.1 and 4.2: one compound for each call of the interface. */
+/** NFS version 4: as a rule, one compound for each call of the interface. */
 export class V4Client implements nfs.NfsClient {
   readonly xattrs: nfs.Xattrs;
-  private readonly rpc: RpcClient;
+
   private readonly lease: Lease;
   private readonly locks: LockTable;
   private readonly opens = new Set<Open>();
@@ -50,9 +47,7 @@ export class V4Client implements nfs.NfsClient {
   private readonly newName: () => string;
 
   constructor(env: Environment, settings: nfs.ClientSettings) {
-    const maxReplyBytes = WANTED_CHANNEL.ca_maxresponsesize;
-    this.rpc = new RpcClient(env, { ...settings, program: PROGRAM, maxReplyBytes });
-    this.lease = new Lease(env, this.rpc, settings, {
+    this.lease = new Lease(env, settings, {
       reclaim: async (send) => {
         for (const open of this.opens) await open.reclaim(send);
         await this.locks.reclaim(send);
@@ -73,7 +68,8 @@ export class V4Client implements nfs.NfsClient {
 
   join(journal: Journal): nfs.RemoteFile[] {
     this.lease.standing.join(journal);
-    const opens = Open.allIn(journal, this.lease);
+    const saved = journal.shelf<SavedOpen>('open').entries();
+    const opens = saved.map(([key, each]) => this.openOf(key, each).restore(journal, each));
     const files = opens.map((open) => this.fileOf(open));
     this.locks.restore(journal, new Map(opens.map((open) => [open.key, open])));
     return files;
@@ -117,7 +113,13 @@ export class V4Client implements nfs.NfsClient {
   }
 
   async setattr(caller: Caller, handle: Handle, changes: nfs.AttributeChanges): Promise<nfs.Attributes | undefined> {
-    const results = await this.change(caller, v4.OP_SETATTR, putfh(handle), ...setattrOperations(ANONYMOUS, changes));
+    const results = await this.change(
+      caller,
+      v4.OP_SETATTR,
+      putfh(handle),
+      attr.setattrOperation(ANONYMOUS, changes),
+      attr.GETATTR,
+    );
     results.of(v4.OP_SETATTR);
     return attr.attributesAfter(results);
   }
@@ -175,16 +177,14 @@ export class V4Client implements nfs.NfsClient {
     const rename: v4.nfs_argop4 = { op: v4.OP_RENAME, args: { oldname: wire(name), newname: wire(newName) } };
     const results = await this.change(caller, v4.OP_RENAME, putfh(from), SAVEFH, putfh(to), rename);
     const { source_cinfo, target_cinfo } = results.of(v4.OP_RENAME);
+    if (this.lease.version === '4.0')
+      for (const open of this.opens) open.renamed({ directory: from, name }, { directory: to, name: newName });
     return { from: source_cinfo, to: target_cinfo };
   }
 
-  async open(caller: Caller, handle: Handle, mode: nfs.OpenMode): Promise<nfs.Opened> {
-    const open = this.newOpen(caller, mode);
-    const results = await open.open(this.send, caller, handle, { claim: { claim: v4.CLAIM_FH } }, [
-      ACCESS,
-      attr.GETATTR,
-    ]);
-    return this.opened(caller, open, handle, results);
+  async open(caller: Caller, handle: Handle, mode: nfs.OpenMode, link?: nfs.Link): Promise<nfs.Opened> {
+    const open = Object.assign(this.newOpen(caller, mode), { handle, link });
+    return this.opened(caller, open, await open.acquire(caller, [ACCESS, attr.GETATTR]));
   }
 
   async create(
@@ -195,45 +195,46 @@ export class V4Client implements nfs.NfsClient {
     permissions: number,
   ): Promise<nfs.Opened & nfs.Made> {
     const open = this.newOpen(caller, mode);
-    const how: v4.createhow4 = { mode: v4.GUARDED4, createattrs: attr.encodeChanges({ mode: permissions }) };
-    const results = await open.open(
-      this.send,
-      caller,
-      directory,
-      { claim: { claim: v4.CLAIM_NULL, file: wire(name) }, openhow: { opentype: v4.OPEN4_CREATE, how } },
-      [GETFH, ACCESS, attr.GETATTR],
-    );
-    const handle = results.of(v4.OP_GETFH).toString('latin1');
-    return { ...(await this.opened(caller, open, handle, results)), handle, directory: results.of(v4.OP_OPEN).cinfo };
+    const { results, cinfo } = await open.create(caller, { directory, name }, permissions, [ACCESS, attr.GETATTR]);
+    return { ...(await this.opened(caller, open, results)), handle: open.handle, directory: cinfo };
   }
 
   get silentMs(): number {
-    return this.rpc.silentMs;
+    return this.lease.rpc.silentMs;
   }
 
   retune(settings: nfs.ClientSettings): void {
-    this.rpc.retune(settings);
     this.lease.retune(settings);
   }
 
   purge(): void {
-    this.rpc.purge();
+    this.lease.rpc.purge();
   }
 
   status(): nfs.ClientStatus {
     const { version, recoveries } = this.lease;
-    return { ...this.rpc.status(), version, recoveries, openFiles: this.opens.size, locksLost: this.locks.losses };
+    return {
+      ...this.lease.rpc.status(),
+      version,
+      recoveries,
+      openFiles: this.opens.size,
+      locksLost: this.locks.losses,
+    };
   }
 
-  async close(): Promise<void> {
-    await this.lease.close();
-    this.rpc.close();
+  close(): Promise<void> {
+    return this.lease.close();
   }
 
   /** A request that comes again opens with the same owner, and so is given the same state and leaves none behind. */
   private newOpen({ identity, memo }: Caller, mode: nfs.OpenMode): Open {
     const key = this.newName();
-    return new Open(this.lease, key, memo?.newName() ?? key, identity, mode);
+    return this.openOf(key, { owner: memo?.newName() ?? key, identity, mode });
+  }
+
+  private openOf(key: string, { owner, identity, mode }: Pick<SavedOpen, 'owner' | 'identity' | 'mode'>): Open {
+    if (this.lease.version === '4.0') return new Open40(this.lease, key, owner, identity, mode, this.newName);
+    return new Open(this.lease, key, owner, identity, mode);
   }
 
   private fileOf(open: Open): V4File {
@@ -245,11 +246,11 @@ export class V4Client implements nfs.NfsClient {
   }
 
   /** Takes charge of an open that the server has granted. */
-  private async opened(caller: Caller, open: Open, handle: Handle, results: Results): Promise<nfs.Opened> {
-    open.handle = handle;
+  private async opened(caller: Caller, open: Open, results: Results | undefined): Promise<nfs.Opened> {
     const file = this.fileOf(open);
     try {
-      if (results.status !== v4.NFS4_OK) return { file, ...(await this.access(caller, handle)) };
+      if (results?.status !== v4.NFS4_OK || results.recalled)
+        return { file, ...(await this.access(caller, open.handle)) };
       return { file, allowed: allowedIn(results, 'file'), attributes: attr.attributesIn(results) };
     } catch (error) {
       void file.close().catch(() => undefined);
@@ -267,8 +268,11 @@ export class V4Client implements nfs.NfsClient {
   }
 
   private change(caller: Caller, once: v4.nfs_opnum4, ...operations: v4.nfs_argop4[]): Promise<Results> {
-    // To set attributes twice does no harm, and gives attributes that are not as old as the crash.
-    const step = once === v4.OP_SETATTR ? undefined : caller.memo?.step(labelOf(once));
+    const kept = caller.memo?.step(labelOf(once));
+    // To set attributes twice does no harm, and gives attributes that are not as old as the crash. Without a session to
+    // destroy, the first call is still waited for, or it might come last.
+    const again = kept && this.lease.version === '4.0' ? { ...kept, recall: () => undefined } : undefined;
+    const step = once === v4.OP_SETATTR ? again : kept;
     return this.send({ label: labelOf(once), caller, once, step, build: () => operations });
   }
 }

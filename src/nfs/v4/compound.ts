@@ -11,9 +11,12 @@ type Success<Op extends v4.nfs_opnum4> = Extract<Result<Op>, { ok: unknown }>['o
 /** The server stops at the first operation that fails, so there may be fewer results than operations. */
 export class Results {
   readonly status: v4.nfsstat4;
+  readonly tag: string;
+  /** An earlier process made the call, so what it says of attributes is as old as the crash. */
+  recalled = false;
   private readonly results: readonly v4.nfs_resop4[];
 
-  constructor(operations: readonly Pick<v4.nfs_argop4, 'op'>[], { status, resarray }: v4.COMPOUND4res) {
+  constructor(operations: readonly Pick<v4.nfs_argop4, 'op'>[], { status, tag, resarray }: v4.COMPOUND4res) {
     const failed = resarray.findIndex((result) => result.res.status !== v4.NFS4_OK);
     const inOrder = resarray.every(({ op }, index) => op === operations[index]?.op || index === failed);
     const complete = status === v4.NFS4_OK ? failed < 0 && resarray.length === operations.length : true;
@@ -21,6 +24,7 @@ export class Results {
       throw new MooringError('EBADMSG', 'the results in a reply do not match the call');
     }
     this.status = status;
+    this.tag = tag;
     this.results = resarray;
   }
 
@@ -40,7 +44,10 @@ export class Results {
   }
 }
 
-export type CompoundOptions = Omit<RpcCall, 'procedure' | 'encode'>;
+export interface CompoundOptions extends Omit<RpcCall, 'procedure' | 'encode'> {
+  /** Comes back in the reply. */
+  readonly tag?: string;
+}
 
 export async function callCompound(
   rpc: RpcClient,
@@ -49,7 +56,7 @@ export async function callCompound(
   options: CompoundOptions,
 ): Promise<Results> {
   const encode = (writer: XdrWriter): void => {
-    v4.encode_COMPOUND4args(writer, { tag: '', minorversion, argarray });
+    v4.encode_COMPOUND4args(writer, { tag: options.tag ?? '', minorversion, argarray });
   };
   const reader = await rpc.call({ ...options, procedure: v4.NFSPROC4_COMPOUND, encode });
   const results = new Results(argarray, v4.decode_COMPOUND4res(reader));
@@ -64,6 +71,9 @@ export function wire(bytes: string): Buffer {
 export function putfh(handle: string): v4.nfs_argop4 {
   return { op: v4.OP_PUTFH, args: { object: wire(handle) } };
 }
+
+/** Stands in for an open (RFC 8881 section 8.2.3). */
+export const ANONYMOUS: v4.stateid4 = { seqid: 0, other: Buffer.alloc(v4.NFS4_OTHER_SIZE) };
 
 export const GETFH: v4.nfs_argop4 = { op: v4.OP_GETFH };
 

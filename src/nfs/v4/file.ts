@@ -13,17 +13,13 @@ import type {
   Written,
 } from '../client.js';
 import { callerOf } from '../client.js';
-import { attributesAfter, encodeChanges, GETATTR } from './attributes.js';
+import { attributesAfter, GETATTR, setattrOperation } from './attributes.js';
 import { labelOf, putfh, type Results } from './compound.js';
 import { copyOnServer } from './copy.js';
 import type { Lease } from './lease.js';
 import type { LockTable } from './locks.js';
 import * as v4 from './nfs4.gen.js';
 import type { Open, StateRequest } from './opens.js';
-
-export function setattrOperations(stateid: v4.stateid4, changes: AttributeChanges): v4.nfs_argop4[] {
-  return [{ op: v4.OP_SETATTR, args: { stateid, obj_attributes: encodeChanges(changes) } }, GETATTR];
-}
 
 export class V4File implements RemoteFile {
   constructor(
@@ -80,9 +76,10 @@ export class V4File implements RemoteFile {
   }
 
   async setattr(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined> {
-    const results = await this.send(this.caller(waiter), v4.OP_SETATTR, (stateid) =>
-      setattrOperations(stateid, changes),
-    );
+    const results = await this.send(this.caller(waiter), v4.OP_SETATTR, (stateid) => [
+      setattrOperation(stateid, changes),
+      GETATTR,
+    ]);
     results.of(v4.OP_SETATTR);
     return attributesAfter(results);
   }
@@ -152,6 +149,7 @@ export class V4File implements RemoteFile {
       label: labelOf(op),
       caller,
       once: op === v4.OP_READ || op === v4.OP_SEEK ? undefined : op,
+      spread: op === v4.OP_READ || op === v4.OP_WRITE,
       build: (stateid, session) => {
         this.locks.check(this.open);
         return build(stateid, session);

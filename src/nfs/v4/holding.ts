@@ -1,12 +1,14 @@
 /** Byte-range locks (RFC 8881 section 9). We remember what we hold, to reclaim it after a server restart. */
-import { MooringError } from '../../base/error.js';
+
 import { Serial, type Waiter } from '../../base/wait.js';
 import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../client.js';
-import { checkCount, overlaps, restoredLock, type SavedLock, savedLock, without } from '../ranges.js';
+import { checkCount, lostLock, overlaps, restoredLock, type SavedLock, savedLock, without } from '../ranges.js';
 import { labelOf, putfh, type Results } from './compound.js';
+import { type Grant, grantOf, restoredGrant, type SavedGrant, savedGrant } from './grant.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
-import { type Grant, grantOf, type Open, restoredGrant, type SavedGrant, savedGrant } from './opens.js';
+import type { Open } from './opens.js';
+import type { Request } from './session.js';
 import type { Incarnation } from './standing.js';
 import { STATE_FAULTS } from './status.js';
 
@@ -18,10 +20,6 @@ function extent({ first, last }: Range): { offset: bigint; length: bigint } {
 
 export function described(lock: Lock): { locktype: v4.nfs_lock_type4; offset: bigint; length: bigint } {
   return { locktype: lock.exclusive ? v4.WRITE_LT : v4.READ_LT, ...extent(lock) };
-}
-
-export function lostLock(): MooringError {
-  return new MooringError('EIO', 'a lock on the file was lost, so another client may have changed it');
 }
 
 export interface SavedHolding {
@@ -55,7 +53,7 @@ export class Holding {
     private readonly lease: Lease,
     private readonly holder: string,
     readonly owner: string,
-    private readonly anchor: Open,
+    readonly anchor: Open,
     private readonly onLost: () => void,
   ) {}
 
@@ -117,7 +115,7 @@ export class Holding {
       if (this.held.length > 0) return;
       this.lost = false;
       this.save();
-      await this.giveBack(v4.OP_FREE_STATEID, (fsa_stateid) => ({ op: v4.OP_FREE_STATEID, args: { fsa_stateid } }));
+      await this.free();
       this.grant = undefined;
     });
   }
@@ -146,13 +144,14 @@ export class Holding {
 
   private async reclaimEach(send: Reclaimer): Promise<void> {
     for (const lock of this.held) {
-      const { stateid, identity, handle } = this.anchor;
+      const { stateid, identity, handle, owners } = this.anchor;
       if (this.lost || !stateid) break;
       let incarnation!: Incarnation;
       const results = await send({
         label: 'LOCK',
         caller: { identity },
         once: v4.OP_LOCK,
+        owners,
         build: (session) => {
           incarnation = session.incarnation;
           return [putfh(handle), this.lockOperation(stateid, incarnation, lock, true)];
@@ -215,19 +214,29 @@ export class Holding {
     return { op: v4.OP_LOCK, args: { ...described(lock), reclaim, locker } };
   }
 
+  private free(): Promise<unknown> {
+    if (this.lease.version !== '4.0')
+      return this.giveBack(v4.OP_FREE_STATEID, (fsa_stateid) => ({ op: v4.OP_FREE_STATEID, args: { fsa_stateid } }));
+    const op = v4.OP_RELEASE_LOCKOWNER;
+    return this.giveBack(op, (_, clientid) => ({
+      op,
+      args: { lock_owner: { clientid, owner: Buffer.from(this.owner) } },
+    }));
+  }
+
   /** Undefined if the lock stateid is from an earlier incarnation, which leaves nothing to give back. */
   private async giveBack(
     once: v4.nfs_opnum4,
-    operation: (stateid: v4.stateid4) => v4.nfs_argop4,
+    operation: (stateid: v4.stateid4, clientId: bigint) => v4.nfs_argop4,
   ): Promise<Results | undefined> {
     if (!this.grant) return undefined;
-    const { identity, handle } = this.anchor;
+    const { identity, handle, owners } = this.anchor;
     let stateid: v4.stateid4 | undefined;
-    const build = (): v4.nfs_argop4[] => {
+    const build: Request['build'] = ({ incarnation }) => {
       stateid = this.stateid;
-      return stateid ? [putfh(handle), operation(stateid)] : [];
+      return stateid ? [putfh(handle), operation(stateid, incarnation.clientId)] : [];
     };
-    const results = await this.lease.send({ label: labelOf(once), caller: { identity }, once, build });
+    const results = await this.lease.send({ label: labelOf(once), caller: { identity }, once, owners, build });
     return stateid && results;
   }
 }

@@ -1,19 +1,21 @@
 import type { Timer } from '../../base/clock.js';
 import { messageOf, MooringError } from '../../base/error.js';
 import { abortable, settlesWithin, sleep, type Waiter } from '../../base/wait.js';
-import type { RpcClient } from '../../rpc/client.js';
+import { RpcClient } from '../../rpc/client.js';
 import { ROOT } from '../../rpc/credentials.js';
 import type { Environment } from '../../rpc/environment.js';
 import { isNetworkGone } from '../../rpc/policy.js';
 import type { ClientSettings, Version } from '../client.js';
 import type { Results } from './compound.js';
-import { type Contact, Handshake } from './handshake.js';
+import type { Contact, Handshake } from './handshake.js';
+import { Handshake40 } from './handshake40.js';
+import { Handshake41 } from './handshake41.js';
 import * as v4 from './nfs4.gen.js';
-import { type Request, retryPauseMs, type Session } from './session.js';
+import { MAX_MESSAGE_BYTES, type Request, retryPauseMs, type Session } from './session.js';
 import { Standing } from './standing.js';
 import { statusOf } from './status.js';
 
-const MINOR_VERSIONS: Record<Version, number> = { 3: NaN, '4.0': 0, '4.1': 1, '4.2': 2 };
+export const PROGRAM = { name: 'NFS', number: v4.NFS4_PROGRAM, version: v4.NFS_V4 };
 /** Renewals also show whether the server of an idle client is there. */
 const LONGEST_QUIET_MS = 5000;
 /** How soon a caller that waits for a session notices that the mount has become soft. */
@@ -32,6 +34,7 @@ export interface Holdings {
 /** A client id and a session, and their renewal and replacement. */
 export class Lease {
   readonly standing: Standing;
+  readonly rpc: RpcClient;
   recoveries = 0;
   private session: Session | undefined;
   private pending: Promise<Session> | undefined;
@@ -42,11 +45,22 @@ export class Lease {
 
   constructor(
     private readonly env: Environment,
-    private readonly rpc: RpcClient,
+
     private settings: ClientSettings,
     private readonly holdings: Holdings,
   ) {
     this.standing = new Standing(env);
+    this.rpc = new RpcClient(env, {
+      ...settings,
+      program: PROGRAM,
+      maxReplyBytes: MAX_MESSAGE_BYTES,
+      onSourcePort: (sourcePort) => {
+        if (this.version === undefined || this.version === '4.0') this.standing.update({ sourcePort });
+        // A session needs no particular port, and a fresh one never meets what the server has left of a connection.
+        else this.rpc.preferSourcePort(undefined);
+      },
+      repeats: () => this.version === '4.0',
+    });
   }
 
   get version(): Version | undefined {
@@ -55,6 +69,7 @@ export class Lease {
 
   resume(littered: boolean): void {
     this.inherited = true;
+    if (this.version === '4.0') this.rpc.preferSourcePort(this.standing.facts.sourcePort);
     if (littered) this.standing.update({ littered });
     void this.renew();
   }
@@ -65,6 +80,7 @@ export class Lease {
 
   retune(settings: ClientSettings): void {
     this.settings = settings;
+    this.rpc.retune(settings);
   }
 
   setPeriod(periodMs: number): void {
@@ -98,6 +114,7 @@ export class Lease {
     this.renewal?.cancel();
     this.session?.retire();
     await settlesWithin(this.env.clock, FAREWELL_MS, this.farewell());
+    this.rpc.close();
   }
 
   private async farewell(): Promise<void> {
@@ -109,7 +126,10 @@ export class Lease {
   }
 
   private handshake(version: Version): Handshake {
-    return new Handshake(this.env, this.rpc, this.standing, MINOR_VERSIONS[version], this.closing);
+    const { rpc, standing } = this;
+    const line = { rpc, standing, clock: this.env.clock, giveUpAfterMs: () => this.settings.giveUpAfterMs ?? Infinity };
+    if (version === '4.0') return new Handshake40(line, 0, this.closing);
+    return new Handshake41(line, version === '4.1' ? 1 : 2, this.closing);
   }
 
   private async awaitSession({ signal }: Waiter): Promise<Session> {
@@ -142,6 +162,8 @@ export class Lease {
       try {
         const session = await this.establish(this.handshake(version), { failFast: true, waiter: this.closing });
         this.standing.update({ version });
+        if (version !== '4.0') this.rpc.preferSourcePort(undefined);
+
         return session;
       } catch (error) {
         if (statusOf(error) !== v4.NFS4ERR_MINOR_VERS_MISMATCH) throw error;
@@ -175,7 +197,7 @@ export class Lease {
   }
 
   private async establish(handshake: Handshake, contact: Contact): Promise<Session> {
-    const session = await handshake.open(contact, () => this.settings.giveUpAfterMs ?? Infinity);
+    const session = await handshake.open(contact);
     const { reclaimed } = this.standing.facts;
     if (reclaimed === session.incarnation.id) return session;
     const send: Reclaimer = async (request) => {
@@ -185,12 +207,7 @@ export class Lease {
     };
     try {
       await this.holdings.reclaim(send);
-      const done = await send({
-        label: 'RECLAIM_COMPLETE',
-        caller: { identity: ROOT, signal: this.closing.signal },
-        build: () => [{ op: v4.OP_RECLAIM_COMPLETE, args: { rca_one_fs: false } }],
-      });
-      if (done.status !== v4.NFS4ERR_COMPLETE_ALREADY) done.of(v4.OP_RECLAIM_COMPLETE);
+      await handshake.endReclaim(send);
     } catch (error) {
       void handshake.close(session, contact).catch(() => undefined);
       throw error;
@@ -203,8 +220,8 @@ export class Lease {
     return session;
   }
 
-  /** Any call renews the lease. A third of its length leaves time for a renewal to be lost and made again. */
-  private scheduleRenewal(lastAt: number = this.session?.lastAnsweredAt ?? 0): void {
+  /** A third of the lease leaves time for a renewal to be lost and made again. */
+  private scheduleRenewal(lastAt: number = this.session?.renewedAt ?? 0): void {
     this.renewal?.cancel();
     if (this.closing.signal.aborted) return;
     const { clock } = this.env;
@@ -212,7 +229,7 @@ export class Lease {
       Math.max(lastAt + Math.min(Math.max(this.standing.facts.periodMs, 1000) / 3, LONGEST_QUIET_MS) - clock.now(), 0),
       () => {
         this.dropLitter();
-        if ((this.session?.lastAnsweredAt ?? 0) > lastAt) this.scheduleRenewal();
+        if ((this.session?.renewedAt ?? 0) > lastAt) this.scheduleRenewal();
         else void this.renew();
       },
     );
@@ -227,7 +244,12 @@ export class Lease {
 
   private async renew(): Promise<void> {
     try {
-      await this.send({ label: 'SEQUENCE', caller: { identity: ROOT, signal: this.closing.signal }, build: () => [] });
+      const label = this.version === '4.0' ? 'RENEW' : 'SEQUENCE';
+      await this.send({
+        label,
+        caller: { identity: ROOT, signal: this.closing.signal },
+        build: ({ renewal }) => renewal,
+      });
     } catch (error) {
       this.env.log.debug(`cannot renew the lease: ${messageOf(error)}`);
     }

@@ -1,8 +1,9 @@
 import type { Waiter } from '../../base/wait.js';
 import type { Journal } from '../../journal/journal.js';
 import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../client.js';
+import { lostLock } from '../ranges.js';
 import { putfh } from './compound.js';
-import { described, Holding, lostLock, type SavedHolding } from './holding.js';
+import { described, Holding, type SavedHolding } from './holding.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
 import type { Open } from './opens.js';
@@ -61,9 +62,11 @@ export class LockTable {
   }
 
   async test(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<Lock | undefined> {
-    const name = Buffer.from(this.files.get(open.handle)?.get(owner)?.owner ?? 'nobody');
+    const holding = this.files.get(open.handle)?.get(owner);
+    const name = Buffer.from(holding?.owner ?? 'nobody');
     const results = await this.lease.send({
       label: 'LOCKT',
+      owners: holding?.anchor.owners,
       caller: callerOf(open.identity, waiter),
       build: ({ incarnation }) => {
         const args = { ...described(lock), owner: { clientid: incarnation.clientId, owner: name } };

@@ -1017,13 +1017,17 @@ export const OPEN4_SHARE_ACCESS_WANT_NO_DELEG = 0x400;
 
 export const OPEN4_SHARE_DENY_NONE = 0;
 
+export const OPEN4_RESULT_CONFIRM = 0x2;
+
 export const UNCHECKED4 = 0;
 export const GUARDED4 = 1;
+export const EXCLUSIVE4 = 2;
 export const createmode4_names: ReadonlyMap<createmode4, string> = new Map([
   [UNCHECKED4, 'UNCHECKED4'],
   [GUARDED4, 'GUARDED4'],
+  [EXCLUSIVE4, 'EXCLUSIVE4'],
 ]);
-export type createmode4 = typeof UNCHECKED4 | typeof GUARDED4;
+export type createmode4 = typeof UNCHECKED4 | typeof GUARDED4 | typeof EXCLUSIVE4;
 export function encode_createmode4(w: XdrWriter, v: createmode4): void {
   w.int32(v);
 }
@@ -1031,13 +1035,32 @@ export function decode_createmode4(r: XdrReader): createmode4 {
   return r.enumeration(createmode4_names, 'createmode4');
 }
 
-export type createhow4 = { mode: createmode4; createattrs: fattr4 };
+export type createhow4 =
+  | { mode: typeof UNCHECKED4 | typeof GUARDED4; createattrs: fattr4 }
+  | { mode: typeof EXCLUSIVE4; createverf: verifier4 };
 export function encode_createhow4(w: XdrWriter, v: createhow4): void {
   encode_createmode4(w, v.mode);
-  encode_fattr4(w, v.createattrs);
+  switch (v.mode) {
+    case UNCHECKED4:
+    case GUARDED4:
+      encode_fattr4(w, v.createattrs);
+      break;
+    case EXCLUSIVE4:
+      encode_verifier4(w, v.createverf);
+      break;
+  }
 }
 export function decode_createhow4(r: XdrReader): createhow4 {
-  return { mode: decode_createmode4(r), createattrs: decode_fattr4(r) };
+  const mode = decode_createmode4(r);
+  switch (mode) {
+    case UNCHECKED4:
+    case GUARDED4:
+      return { mode, createattrs: decode_fattr4(r) };
+    case EXCLUSIVE4:
+      return { mode, createverf: decode_verifier4(r) };
+    default:
+      return r.noArm('createhow4', mode);
+  }
 }
 
 export const OPEN4_NOCREATE = 0;
@@ -1362,6 +1385,34 @@ export function decode_OPEN4res(r: XdrReader): OPEN4res {
     default:
       return { status };
   }
+}
+
+export type OPEN_CONFIRM4args = { open_stateid: stateid4; seqid: number };
+export function encode_OPEN_CONFIRM4args(w: XdrWriter, v: OPEN_CONFIRM4args): void {
+  encode_stateid4(w, v.open_stateid);
+  w.uint32(v.seqid);
+}
+export function decode_OPEN_CONFIRM4args(r: XdrReader): OPEN_CONFIRM4args {
+  return { open_stateid: decode_stateid4(r), seqid: r.uint32() };
+}
+
+export type OPEN_DOWNGRADE4args = { open_stateid: stateid4; seqid: number; share_access: number; share_deny: number };
+export function encode_OPEN_DOWNGRADE4args(w: XdrWriter, v: OPEN_DOWNGRADE4args): void {
+  encode_stateid4(w, v.open_stateid);
+  w.uint32(v.seqid);
+  w.uint32(v.share_access);
+  w.uint32(v.share_deny);
+}
+export function decode_OPEN_DOWNGRADE4args(r: XdrReader): OPEN_DOWNGRADE4args {
+  return { open_stateid: decode_stateid4(r), seqid: r.uint32(), share_access: r.uint32(), share_deny: r.uint32() };
+}
+
+export type DELEGRETURN4args = { deleg_stateid: stateid4 };
+export function encode_DELEGRETURN4args(w: XdrWriter, v: DELEGRETURN4args): void {
+  encode_stateid4(w, v.deleg_stateid);
+}
+export function decode_DELEGRETURN4args(r: XdrReader): DELEGRETURN4args {
+  return { deleg_stateid: decode_stateid4(r) };
 }
 
 export type CLOSE4args = { seqid: number; open_stateid: stateid4 };
@@ -1964,6 +2015,93 @@ export function decode_LOCKU4args(r: XdrReader): LOCKU4args {
   };
 }
 
+export type RELEASE_LOCKOWNER4args = { lock_owner: state_owner4 };
+export function encode_RELEASE_LOCKOWNER4args(w: XdrWriter, v: RELEASE_LOCKOWNER4args): void {
+  encode_state_owner4(w, v.lock_owner);
+}
+export function decode_RELEASE_LOCKOWNER4args(r: XdrReader): RELEASE_LOCKOWNER4args {
+  return { lock_owner: decode_state_owner4(r) };
+}
+
+export type clientaddr4 = { r_netid: utf8str; r_addr: utf8str };
+export function encode_clientaddr4(w: XdrWriter, v: clientaddr4): void {
+  encode_utf8str(w, v.r_netid);
+  encode_utf8str(w, v.r_addr);
+}
+export function decode_clientaddr4(r: XdrReader): clientaddr4 {
+  return { r_netid: decode_utf8str(r), r_addr: decode_utf8str(r) };
+}
+
+export type SETCLIENTID4args = {
+  verifier: verifier4;
+  id: Buffer;
+  cb_program: number;
+  cb_location: clientaddr4;
+  callback_ident: number;
+};
+export function encode_SETCLIENTID4args(w: XdrWriter, v: SETCLIENTID4args): void {
+  encode_verifier4(w, v.verifier);
+  w.opaque(v.id, NFS4_OPAQUE_LIMIT);
+  w.uint32(v.cb_program);
+  encode_clientaddr4(w, v.cb_location);
+  w.uint32(v.callback_ident);
+}
+export function decode_SETCLIENTID4args(r: XdrReader): SETCLIENTID4args {
+  return {
+    verifier: decode_verifier4(r),
+    id: r.opaque(NFS4_OPAQUE_LIMIT),
+    cb_program: r.uint32(),
+    cb_location: decode_clientaddr4(r),
+    callback_ident: r.uint32(),
+  };
+}
+
+export type SETCLIENTID4resok = { clientid: bigint; setclientid_confirm: verifier4 };
+export function encode_SETCLIENTID4resok(w: XdrWriter, v: SETCLIENTID4resok): void {
+  w.uint64(v.clientid);
+  encode_verifier4(w, v.setclientid_confirm);
+}
+export function decode_SETCLIENTID4resok(r: XdrReader): SETCLIENTID4resok {
+  return { clientid: r.uint64(), setclientid_confirm: decode_verifier4(r) };
+}
+
+export type SETCLIENTID4res =
+  | { status: typeof NFS4_OK; ok: SETCLIENTID4resok }
+  | { status: typeof NFS4ERR_CLID_INUSE; client_using: clientaddr4 }
+  | { status: Exclude<nfsstat4, typeof NFS4_OK | typeof NFS4ERR_CLID_INUSE> };
+export function encode_SETCLIENTID4res(w: XdrWriter, v: SETCLIENTID4res): void {
+  encode_nfsstat4(w, v.status);
+  switch (v.status) {
+    case NFS4_OK:
+      encode_SETCLIENTID4resok(w, v.ok);
+      break;
+    case NFS4ERR_CLID_INUSE:
+      encode_clientaddr4(w, v.client_using);
+      break;
+    default:
+      break;
+  }
+}
+export function decode_SETCLIENTID4res(r: XdrReader): SETCLIENTID4res {
+  const status = decode_nfsstat4(r);
+  switch (status) {
+    case NFS4_OK:
+      return { status, ok: decode_SETCLIENTID4resok(r) };
+    case NFS4ERR_CLID_INUSE:
+      return { status, client_using: decode_clientaddr4(r) };
+    default:
+      return { status };
+  }
+}
+
+export type RENEW4args = { clientid: bigint };
+export function encode_RENEW4args(w: XdrWriter, v: RENEW4args): void {
+  w.uint64(v.clientid);
+}
+export function decode_RENEW4args(r: XdrReader): RENEW4args {
+  return { clientid: r.uint64() };
+}
+
 export const EXCHGID4_FLAG_USE_NON_PNFS = 0x00010000;
 
 export const EXCHGID4_FLAG_CONFIRMED_R = 0x80000000;
@@ -2361,6 +2499,7 @@ export const OP_ACCESS = 3;
 export const OP_CLOSE = 4;
 export const OP_COMMIT = 5;
 export const OP_CREATE = 6;
+export const OP_DELEGRETURN = 8;
 export const OP_GETATTR = 9;
 export const OP_GETFH = 10;
 export const OP_LINK = 11;
@@ -2369,6 +2508,8 @@ export const OP_LOCKT = 13;
 export const OP_LOCKU = 14;
 export const OP_LOOKUP = 15;
 export const OP_OPEN = 18;
+export const OP_OPEN_CONFIRM = 20;
+export const OP_OPEN_DOWNGRADE = 21;
 export const OP_PUTFH = 22;
 export const OP_PUTROOTFH = 24;
 export const OP_READ = 25;
@@ -2376,9 +2517,13 @@ export const OP_READDIR = 26;
 export const OP_READLINK = 27;
 export const OP_REMOVE = 28;
 export const OP_RENAME = 29;
+export const OP_RENEW = 30;
 export const OP_SAVEFH = 32;
 export const OP_SETATTR = 34;
+export const OP_SETCLIENTID = 35;
+export const OP_SETCLIENTID_CONFIRM = 36;
 export const OP_WRITE = 38;
+export const OP_RELEASE_LOCKOWNER = 39;
 export const OP_BIND_CONN_TO_SESSION = 41;
 export const OP_EXCHANGE_ID = 42;
 export const OP_CREATE_SESSION = 43;
@@ -2402,6 +2547,7 @@ export const nfs_opnum4_names: ReadonlyMap<nfs_opnum4, string> = new Map([
   [OP_CLOSE, 'OP_CLOSE'],
   [OP_COMMIT, 'OP_COMMIT'],
   [OP_CREATE, 'OP_CREATE'],
+  [OP_DELEGRETURN, 'OP_DELEGRETURN'],
   [OP_GETATTR, 'OP_GETATTR'],
   [OP_GETFH, 'OP_GETFH'],
   [OP_LINK, 'OP_LINK'],
@@ -2410,6 +2556,8 @@ export const nfs_opnum4_names: ReadonlyMap<nfs_opnum4, string> = new Map([
   [OP_LOCKU, 'OP_LOCKU'],
   [OP_LOOKUP, 'OP_LOOKUP'],
   [OP_OPEN, 'OP_OPEN'],
+  [OP_OPEN_CONFIRM, 'OP_OPEN_CONFIRM'],
+  [OP_OPEN_DOWNGRADE, 'OP_OPEN_DOWNGRADE'],
   [OP_PUTFH, 'OP_PUTFH'],
   [OP_PUTROOTFH, 'OP_PUTROOTFH'],
   [OP_READ, 'OP_READ'],
@@ -2417,9 +2565,13 @@ export const nfs_opnum4_names: ReadonlyMap<nfs_opnum4, string> = new Map([
   [OP_READLINK, 'OP_READLINK'],
   [OP_REMOVE, 'OP_REMOVE'],
   [OP_RENAME, 'OP_RENAME'],
+  [OP_RENEW, 'OP_RENEW'],
   [OP_SAVEFH, 'OP_SAVEFH'],
   [OP_SETATTR, 'OP_SETATTR'],
+  [OP_SETCLIENTID, 'OP_SETCLIENTID'],
+  [OP_SETCLIENTID_CONFIRM, 'OP_SETCLIENTID_CONFIRM'],
   [OP_WRITE, 'OP_WRITE'],
+  [OP_RELEASE_LOCKOWNER, 'OP_RELEASE_LOCKOWNER'],
   [OP_BIND_CONN_TO_SESSION, 'OP_BIND_CONN_TO_SESSION'],
   [OP_EXCHANGE_ID, 'OP_EXCHANGE_ID'],
   [OP_CREATE_SESSION, 'OP_CREATE_SESSION'],
@@ -2444,6 +2596,7 @@ export type nfs_opnum4 =
   | typeof OP_CLOSE
   | typeof OP_COMMIT
   | typeof OP_CREATE
+  | typeof OP_DELEGRETURN
   | typeof OP_GETATTR
   | typeof OP_GETFH
   | typeof OP_LINK
@@ -2452,6 +2605,8 @@ export type nfs_opnum4 =
   | typeof OP_LOCKU
   | typeof OP_LOOKUP
   | typeof OP_OPEN
+  | typeof OP_OPEN_CONFIRM
+  | typeof OP_OPEN_DOWNGRADE
   | typeof OP_PUTFH
   | typeof OP_PUTROOTFH
   | typeof OP_READ
@@ -2459,9 +2614,13 @@ export type nfs_opnum4 =
   | typeof OP_READLINK
   | typeof OP_REMOVE
   | typeof OP_RENAME
+  | typeof OP_RENEW
   | typeof OP_SAVEFH
   | typeof OP_SETATTR
+  | typeof OP_SETCLIENTID
+  | typeof OP_SETCLIENTID_CONFIRM
   | typeof OP_WRITE
+  | typeof OP_RELEASE_LOCKOWNER
   | typeof OP_BIND_CONN_TO_SESSION
   | typeof OP_EXCHANGE_ID
   | typeof OP_CREATE_SESSION
@@ -2492,6 +2651,7 @@ export type nfs_argop4 =
   | { op: typeof OP_CLOSE; args: CLOSE4args }
   | { op: typeof OP_COMMIT; args: COMMIT4args }
   | { op: typeof OP_CREATE; args: CREATE4args }
+  | { op: typeof OP_DELEGRETURN; args: DELEGRETURN4args }
   | { op: typeof OP_GETATTR; args: GETATTR4args }
   | { op: typeof OP_GETFH }
   | { op: typeof OP_LINK; args: LINK4args }
@@ -2500,6 +2660,8 @@ export type nfs_argop4 =
   | { op: typeof OP_LOCKU; args: LOCKU4args }
   | { op: typeof OP_LOOKUP; args: LOOKUP4args }
   | { op: typeof OP_OPEN; args: OPEN4args }
+  | { op: typeof OP_OPEN_CONFIRM; args: OPEN_CONFIRM4args }
+  | { op: typeof OP_OPEN_DOWNGRADE; args: OPEN_DOWNGRADE4args }
   | { op: typeof OP_PUTFH; args: PUTFH4args }
   | { op: typeof OP_PUTROOTFH }
   | { op: typeof OP_READ; args: READ4args }
@@ -2507,9 +2669,13 @@ export type nfs_argop4 =
   | { op: typeof OP_READLINK }
   | { op: typeof OP_REMOVE; args: REMOVE4args }
   | { op: typeof OP_RENAME; args: RENAME4args }
+  | { op: typeof OP_RENEW; args: RENEW4args }
   | { op: typeof OP_SAVEFH }
   | { op: typeof OP_SETATTR; args: SETATTR4args }
+  | { op: typeof OP_SETCLIENTID; args: SETCLIENTID4args }
+  | { op: typeof OP_SETCLIENTID_CONFIRM; args: SETCLIENTID4resok }
   | { op: typeof OP_WRITE; args: WRITE4args }
+  | { op: typeof OP_RELEASE_LOCKOWNER; args: RELEASE_LOCKOWNER4args }
   | { op: typeof OP_BIND_CONN_TO_SESSION; args: BIND_CONN_TO_SESSION4args }
   | { op: typeof OP_EXCHANGE_ID; args: EXCHANGE_ID4args }
   | { op: typeof OP_CREATE_SESSION; args: CREATE_SESSION4args }
@@ -2543,6 +2709,9 @@ export function encode_nfs_argop4(w: XdrWriter, v: nfs_argop4): void {
     case OP_CREATE:
       encode_CREATE4args(w, v.args);
       break;
+    case OP_DELEGRETURN:
+      encode_DELEGRETURN4args(w, v.args);
+      break;
     case OP_GETATTR:
       encode_GETATTR4args(w, v.args);
       break;
@@ -2566,6 +2735,12 @@ export function encode_nfs_argop4(w: XdrWriter, v: nfs_argop4): void {
     case OP_OPEN:
       encode_OPEN4args(w, v.args);
       break;
+    case OP_OPEN_CONFIRM:
+      encode_OPEN_CONFIRM4args(w, v.args);
+      break;
+    case OP_OPEN_DOWNGRADE:
+      encode_OPEN_DOWNGRADE4args(w, v.args);
+      break;
     case OP_PUTFH:
       encode_PUTFH4args(w, v.args);
       break;
@@ -2585,13 +2760,25 @@ export function encode_nfs_argop4(w: XdrWriter, v: nfs_argop4): void {
     case OP_RENAME:
       encode_RENAME4args(w, v.args);
       break;
+    case OP_RENEW:
+      encode_RENEW4args(w, v.args);
+      break;
     case OP_SAVEFH:
       break;
     case OP_SETATTR:
       encode_SETATTR4args(w, v.args);
       break;
+    case OP_SETCLIENTID:
+      encode_SETCLIENTID4args(w, v.args);
+      break;
+    case OP_SETCLIENTID_CONFIRM:
+      encode_SETCLIENTID4resok(w, v.args);
+      break;
     case OP_WRITE:
       encode_WRITE4args(w, v.args);
+      break;
+    case OP_RELEASE_LOCKOWNER:
+      encode_RELEASE_LOCKOWNER4args(w, v.args);
       break;
     case OP_BIND_CONN_TO_SESSION:
       encode_BIND_CONN_TO_SESSION4args(w, v.args);
@@ -2659,6 +2846,8 @@ export function decode_nfs_argop4(r: XdrReader): nfs_argop4 {
       return { op, args: decode_COMMIT4args(r) };
     case OP_CREATE:
       return { op, args: decode_CREATE4args(r) };
+    case OP_DELEGRETURN:
+      return { op, args: decode_DELEGRETURN4args(r) };
     case OP_GETATTR:
       return { op, args: decode_GETATTR4args(r) };
     case OP_GETFH:
@@ -2675,6 +2864,10 @@ export function decode_nfs_argop4(r: XdrReader): nfs_argop4 {
       return { op, args: decode_LOOKUP4args(r) };
     case OP_OPEN:
       return { op, args: decode_OPEN4args(r) };
+    case OP_OPEN_CONFIRM:
+      return { op, args: decode_OPEN_CONFIRM4args(r) };
+    case OP_OPEN_DOWNGRADE:
+      return { op, args: decode_OPEN_DOWNGRADE4args(r) };
     case OP_PUTFH:
       return { op, args: decode_PUTFH4args(r) };
     case OP_PUTROOTFH:
@@ -2689,12 +2882,20 @@ export function decode_nfs_argop4(r: XdrReader): nfs_argop4 {
       return { op, args: decode_REMOVE4args(r) };
     case OP_RENAME:
       return { op, args: decode_RENAME4args(r) };
+    case OP_RENEW:
+      return { op, args: decode_RENEW4args(r) };
     case OP_SAVEFH:
       return { op };
     case OP_SETATTR:
       return { op, args: decode_SETATTR4args(r) };
+    case OP_SETCLIENTID:
+      return { op, args: decode_SETCLIENTID4args(r) };
+    case OP_SETCLIENTID_CONFIRM:
+      return { op, args: decode_SETCLIENTID4resok(r) };
     case OP_WRITE:
       return { op, args: decode_WRITE4args(r) };
+    case OP_RELEASE_LOCKOWNER:
+      return { op, args: decode_RELEASE_LOCKOWNER4args(r) };
     case OP_BIND_CONN_TO_SESSION:
       return { op, args: decode_BIND_CONN_TO_SESSION4args(r) };
     case OP_EXCHANGE_ID:
@@ -2741,6 +2942,7 @@ export type nfs_resop4 =
   | { op: typeof OP_CLOSE; res: stateid4res }
   | { op: typeof OP_COMMIT; res: COMMIT4res }
   | { op: typeof OP_CREATE; res: CREATE4res }
+  | { op: typeof OP_DELEGRETURN; res: status4res }
   | { op: typeof OP_GETATTR; res: GETATTR4res }
   | { op: typeof OP_GETFH; res: GETFH4res }
   | { op: typeof OP_LINK; res: change4res }
@@ -2749,6 +2951,8 @@ export type nfs_resop4 =
   | { op: typeof OP_LOCKU; res: stateid4res }
   | { op: typeof OP_LOOKUP; res: status4res }
   | { op: typeof OP_OPEN; res: OPEN4res }
+  | { op: typeof OP_OPEN_CONFIRM; res: stateid4res }
+  | { op: typeof OP_OPEN_DOWNGRADE; res: stateid4res }
   | { op: typeof OP_PUTFH; res: status4res }
   | { op: typeof OP_PUTROOTFH; res: status4res }
   | { op: typeof OP_READ; res: READ4res }
@@ -2756,9 +2960,13 @@ export type nfs_resop4 =
   | { op: typeof OP_READLINK; res: READLINK4res }
   | { op: typeof OP_REMOVE; res: change4res }
   | { op: typeof OP_RENAME; res: RENAME4res }
+  | { op: typeof OP_RENEW; res: status4res }
   | { op: typeof OP_SAVEFH; res: status4res }
   | { op: typeof OP_SETATTR; res: SETATTR4res }
+  | { op: typeof OP_SETCLIENTID; res: SETCLIENTID4res }
+  | { op: typeof OP_SETCLIENTID_CONFIRM; res: status4res }
   | { op: typeof OP_WRITE; res: WRITE4res }
+  | { op: typeof OP_RELEASE_LOCKOWNER; res: status4res }
   | { op: typeof OP_BIND_CONN_TO_SESSION; res: BIND_CONN_TO_SESSION4res }
   | { op: typeof OP_EXCHANGE_ID; res: EXCHANGE_ID4res }
   | { op: typeof OP_CREATE_SESSION; res: CREATE_SESSION4res }
@@ -2792,6 +3000,9 @@ export function encode_nfs_resop4(w: XdrWriter, v: nfs_resop4): void {
     case OP_CREATE:
       encode_CREATE4res(w, v.res);
       break;
+    case OP_DELEGRETURN:
+      encode_status4res(w, v.res);
+      break;
     case OP_GETATTR:
       encode_GETATTR4res(w, v.res);
       break;
@@ -2816,6 +3027,12 @@ export function encode_nfs_resop4(w: XdrWriter, v: nfs_resop4): void {
     case OP_OPEN:
       encode_OPEN4res(w, v.res);
       break;
+    case OP_OPEN_CONFIRM:
+      encode_stateid4res(w, v.res);
+      break;
+    case OP_OPEN_DOWNGRADE:
+      encode_stateid4res(w, v.res);
+      break;
     case OP_PUTFH:
       encode_status4res(w, v.res);
       break;
@@ -2837,14 +3054,26 @@ export function encode_nfs_resop4(w: XdrWriter, v: nfs_resop4): void {
     case OP_RENAME:
       encode_RENAME4res(w, v.res);
       break;
+    case OP_RENEW:
+      encode_status4res(w, v.res);
+      break;
     case OP_SAVEFH:
       encode_status4res(w, v.res);
       break;
     case OP_SETATTR:
       encode_SETATTR4res(w, v.res);
       break;
+    case OP_SETCLIENTID:
+      encode_SETCLIENTID4res(w, v.res);
+      break;
+    case OP_SETCLIENTID_CONFIRM:
+      encode_status4res(w, v.res);
+      break;
     case OP_WRITE:
       encode_WRITE4res(w, v.res);
+      break;
+    case OP_RELEASE_LOCKOWNER:
+      encode_status4res(w, v.res);
       break;
     case OP_BIND_CONN_TO_SESSION:
       encode_BIND_CONN_TO_SESSION4res(w, v.res);
@@ -2913,6 +3142,8 @@ export function decode_nfs_resop4(r: XdrReader): nfs_resop4 {
       return { op, res: decode_COMMIT4res(r) };
     case OP_CREATE:
       return { op, res: decode_CREATE4res(r) };
+    case OP_DELEGRETURN:
+      return { op, res: decode_status4res(r) };
     case OP_GETATTR:
       return { op, res: decode_GETATTR4res(r) };
     case OP_GETFH:
@@ -2929,6 +3160,10 @@ export function decode_nfs_resop4(r: XdrReader): nfs_resop4 {
       return { op, res: decode_status4res(r) };
     case OP_OPEN:
       return { op, res: decode_OPEN4res(r) };
+    case OP_OPEN_CONFIRM:
+      return { op, res: decode_stateid4res(r) };
+    case OP_OPEN_DOWNGRADE:
+      return { op, res: decode_stateid4res(r) };
     case OP_PUTFH:
       return { op, res: decode_status4res(r) };
     case OP_PUTROOTFH:
@@ -2943,12 +3178,20 @@ export function decode_nfs_resop4(r: XdrReader): nfs_resop4 {
       return { op, res: decode_change4res(r) };
     case OP_RENAME:
       return { op, res: decode_RENAME4res(r) };
+    case OP_RENEW:
+      return { op, res: decode_status4res(r) };
     case OP_SAVEFH:
       return { op, res: decode_status4res(r) };
     case OP_SETATTR:
       return { op, res: decode_SETATTR4res(r) };
+    case OP_SETCLIENTID:
+      return { op, res: decode_SETCLIENTID4res(r) };
+    case OP_SETCLIENTID_CONFIRM:
+      return { op, res: decode_status4res(r) };
     case OP_WRITE:
       return { op, res: decode_WRITE4res(r) };
+    case OP_RELEASE_LOCKOWNER:
+      return { op, res: decode_status4res(r) };
     case OP_BIND_CONN_TO_SESSION:
       return { op, res: decode_BIND_CONN_TO_SESSION4res(r) };
     case OP_EXCHANGE_ID:

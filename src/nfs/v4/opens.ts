@@ -2,11 +2,15 @@
 import { MooringError } from '../../base/error.js';
 import { abortable, type Waiter } from '../../base/wait.js';
 import type { Journal } from '../../journal/journal.js';
+import type { Step } from '../../journal/memos.js';
 import type { Identity } from '../../rpc/credentials.js';
-import type { Caller, Handle, OpenMode } from '../client.js';
-import { putfh, type Results } from './compound.js';
+import type { Caller, DirectoryChange, Handle, Link, OpenMode } from '../client.js';
+import { encodeChanges } from './attributes.js';
+import { GETFH, putfh, type Results, wire } from './compound.js';
+import { type Grant, grantOf, restoredGrant, type SavedGrant, savedGrant } from './grant.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
+import type { Owners, SavedOwners } from './owners.js';
 import type { Request, Session } from './session.js';
 import type { Incarnation } from './standing.js';
 import { STATE_FAULTS, statusOf } from './status.js';
@@ -18,105 +22,106 @@ const SHARE_ACCESS: Record<OpenMode, number> = {
 };
 const NO_CREATE: v4.openflag4 = { opentype: v4.OPEN4_NOCREATE };
 /** How often one call reopens its file before it takes the server's refusal for an answer. */
-const MAX_REOPENS = 3;
+export const MAX_REOPENS = 3;
 
-export interface Grant {
-  readonly stateid: v4.stateid4;
-  readonly incarnation: string;
-}
-
-export type SavedGrant = readonly [other: string, incarnation: string];
-
-/** Sequence number 0 stands for the latest (RFC 8881 section 8.2.2), so calls in flight cannot outdate each other. */
-export function grantOf({ other }: v4.stateid4, { id }: Incarnation): Grant {
-  return { stateid: { seqid: 0, other: Buffer.from(other) }, incarnation: id };
-}
-
-export function savedGrant(grant: Grant | undefined): SavedGrant | undefined {
-  return grant && [grant.stateid.other.toString('hex'), grant.incarnation];
-}
-
-export function restoredGrant(saved: SavedGrant | undefined): Grant | undefined {
-  return saved && { stateid: { seqid: 0, other: Buffer.from(saved[0], 'hex') }, incarnation: saved[1] };
-}
-
-interface SavedOpen {
+export interface SavedOpen {
   readonly owner: string;
   readonly handle: Handle;
   readonly identity: Identity;
   readonly mode: OpenMode;
   readonly grant?: SavedGrant;
+  /** These two only in version 4.0. */
+  readonly link?: Link;
+  readonly owners?: SavedOwners;
 }
 
 export interface StateRequest extends Omit<Request, 'build'> {
   readonly build: (stateid: v4.stateid4, session: Session) => v4.nfs_argop4[];
 }
 
+/** PUTFH of `at`, OPEN, and then `after`. */
+export interface OpenCall {
+  readonly at: Handle;
+  readonly claim: v4.open_claim4;
+  readonly how?: v4.createhow4;
+  readonly after?: v4.nfs_argop4[];
+  readonly step?: Step;
+  readonly send?: Reclaimer;
+}
+
+export interface Created {
+  readonly cinfo: DirectoryChange;
+  /** Those of `after`, if they are to be had. */
+  readonly results: Results | undefined;
+}
+
 /** Thrown from a request's `build` when recovery has come between. */
 class Outdated extends Error {}
+
+export function keepsLosing(): MooringError {
+  return new MooringError('EIO', 'the server keeps losing the open file');
+}
 
 /** One open. It has an open-owner to itself, so opens never merge, and closing one never disturbs another. */
 export class Open {
   /** Known from the start unless the file is being created. */
   handle: Handle = '';
+  link: Link | undefined;
+  readonly owners: Owners | undefined;
   /** Told when the server has dropped the open, and with it any lock. */
   onDropped: (() => void) | undefined;
   journal: Journal | undefined;
-  private grant: Grant | undefined;
+  protected grant: Grant | undefined;
   private closed = false;
   private reopening: Promise<unknown> | undefined;
 
   constructor(
-    private readonly lease: Lease,
+    protected readonly lease: Lease,
     readonly key: string,
-    private readonly owner: string,
+    protected readonly owner: string,
     readonly identity: Identity,
-    private mode: OpenMode,
+    protected mode: OpenMode,
   ) {}
 
-  static allIn(journal: Journal, lease: Lease): Open[] {
-    return journal
-      .shelf<SavedOpen>('open')
-      .entries()
-      .map(([key, { owner, identity, mode, handle, grant }]) =>
-        Object.assign(new Open(lease, key, owner, identity, mode), { handle, journal }).with(restoredGrant(grant)),
-      );
+  restore(journal: Journal, { handle, grant, link, owners }: SavedOpen): this {
+    Object.assign(this, { journal, handle, link, grant: restoredGrant(grant) });
+    if (owners) this.owners?.restore(owners);
+    return this;
   }
 
   keepIn(journal: Journal): void {
     this.journal = journal;
-    this.with(this.grant);
+    this.save();
   }
 
   get stateid(): v4.stateid4 | undefined {
     return this.grant && this.lease.isCurrent(this.grant.incarnation) ? this.grant.stateid : undefined;
   }
 
-  /** PUTFH of `at`, OPEN, and then `after`. Only a failed OPEN is thrown. */
-  async open(
-    send: Reclaimer,
-    caller: Caller,
-    at: Handle,
-    { claim, openhow = NO_CREATE }: { claim: v4.open_claim4; openhow?: v4.openflag4 },
-    after: v4.nfs_argop4[] = [],
-  ): Promise<Results> {
-    let incarnation!: Incarnation;
-    const build = (session: Session): v4.nfs_argop4[] => {
-      incarnation = session.incarnation;
-      const args: v4.OPEN4args = {
-        seqid: 0,
-        share_access: SHARE_ACCESS[this.mode] | v4.OPEN4_SHARE_ACCESS_WANT_NO_DELEG,
-        share_deny: v4.OPEN4_SHARE_DENY_NONE,
-        owner: { clientid: incarnation.clientId, owner: Buffer.from(this.owner) },
-        openhow,
-        claim,
-      };
-      return [putfh(at), { op: v4.OP_OPEN, args }, ...after];
-    };
-    const step = openhow === NO_CREATE ? undefined : caller.memo?.step('OPEN');
-    const results = await send({ label: 'OPEN', caller, once: v4.OP_OPEN, step, build });
-    this.with(grantOf(results.of(v4.OP_OPEN).stateid, incarnation));
+  /** Opens the file. Only a failed OPEN is thrown; the results are those of `after`, if they are to be had. */
+  async acquire(caller: Caller, after: v4.nfs_argop4[] = []): Promise<Results | undefined> {
+    const { results, grant } = await this.call(caller, { at: this.handle, claim: { claim: v4.CLAIM_FH }, after });
+    this.hold(grant);
     return results;
+  }
+
+  async create(caller: Caller, { directory, name }: Link, mode: number, after: v4.nfs_argop4[]): Promise<Created> {
+    const { results, grant } = await this.call(caller, {
+      at: directory,
+      claim: { claim: v4.CLAIM_NULL, file: wire(name) },
+      how: { mode: v4.GUARDED4, createattrs: encodeChanges({ mode }) },
+      after: [GETFH, ...after],
+      step: caller.memo?.step('OPEN'),
+    });
+    this.handle = results.of(v4.OP_GETFH).toString('latin1');
+    this.hold(grant);
+    return { results, cinfo: results.of(v4.OP_OPEN).cinfo };
+  }
+
+  renamed(from: Link, to: Link): void {
+    if (this.link?.name !== from.name || this.link.directory !== from.directory) return;
+    this.link = to;
+    this.save();
   }
 
   /** Adds access that `caller` has through another open. The stateid stays the same (RFC 8881 section 9.9). */
@@ -125,7 +130,7 @@ export class Open {
     if (mode === needed || mode === 'both') return;
     this.mode = 'both';
     try {
-      await this.open(this.lease.send.bind(this.lease), caller, this.handle, { claim: { claim: v4.CLAIM_FH } });
+      await this.upgrade(caller);
     } catch (error) {
       this.mode = mode;
       throw error;
@@ -140,6 +145,7 @@ export class Open {
       try {
         const results = await this.lease.send({
           ...request,
+          owners: this.owners,
           build: (session) => {
             used = this.stateid;
             if (!used) throw new Outdated();
@@ -152,15 +158,14 @@ export class Open {
         if (!(error instanceof Outdated)) throw error;
       }
     }
-    throw new MooringError('EIO', 'the server keeps losing the open file');
+    throw keepsLosing();
   }
 
   /** After a server restart. An open that cannot be reclaimed is made anew when it is next used. */
   async reclaim(send: Reclaimer): Promise<void> {
     if (!this.grant || this.stateid) return;
-    const claim: v4.open_claim4 = { claim: v4.CLAIM_PREVIOUS, delegate_type: v4.OPEN_DELEGATE_NONE };
     try {
-      await this.open(send, { identity: this.identity }, this.handle, { claim });
+      this.hold(await this.claimPrevious(send));
     } catch (error) {
       if (statusOf(error) === undefined) throw error;
       this.drop();
@@ -170,39 +175,78 @@ export class Open {
   async close(): Promise<void> {
     this.closed = true;
     await this.reopening?.catch(() => undefined);
-    const build = (): v4.nfs_argop4[] => {
-      const open_stateid = this.stateid;
-      return open_stateid ? [putfh(this.handle), { op: v4.OP_CLOSE, args: { seqid: 0, open_stateid } }] : [];
-    };
     try {
-      if (this.stateid)
-        await this.lease.send({ label: 'CLOSE', caller: { identity: this.identity }, once: v4.OP_CLOSE, build });
+      if (this.closable) await this.sendClose(this.handle, () => this.closable);
     } finally {
       this.journal?.shelf('open').delete(this.key);
       this.journal = undefined;
     }
   }
 
-  private with(grant: Grant | undefined): this {
-    const { owner, handle, identity, mode } = this;
+  protected get closable(): v4.stateid4 | undefined {
+    return this.stateid;
+  }
+
+  protected upgrade(caller: Caller): Promise<unknown> {
+    return this.acquire(caller);
+  }
+
+  protected async claimPrevious(send: Reclaimer): Promise<Grant | undefined> {
+    const claim: v4.open_claim4 = { claim: v4.CLAIM_PREVIOUS, delegate_type: v4.OPEN_DELEGATE_NONE };
+    return (await this.call({ identity: this.identity }, { at: this.handle, claim, send })).grant;
+  }
+
+  protected async call(caller: Caller, call: OpenCall): Promise<{ results: Results; grant: Grant }> {
+    const { at, claim, how, after = [], step, send = this.lease.send.bind(this.lease) } = call;
+    const { owners } = this;
+    let incarnation!: Incarnation;
+    const build = (session: Session): v4.nfs_argop4[] => {
+      incarnation = session.incarnation;
+      const args: v4.OPEN4args = {
+        seqid: 0,
+        share_access: SHARE_ACCESS[this.mode] | (owners ? 0 : v4.OPEN4_SHARE_ACCESS_WANT_NO_DELEG),
+        share_deny: v4.OPEN4_SHARE_DENY_NONE,
+        owner: { clientid: incarnation.clientId, owner: Buffer.from(this.owner) },
+        openhow: how ? { opentype: v4.OPEN4_CREATE, how } : NO_CREATE,
+        claim,
+      };
+      return [putfh(at), { op: v4.OP_OPEN, args }, ...after];
+    };
+    const results = await send({ label: 'OPEN', caller, once: v4.OP_OPEN, step, owners, build });
+    return { results, grant: grantOf(results.of(v4.OP_OPEN).stateid, incarnation) };
+  }
+
+  protected async sendClose(handle: Handle, current: () => v4.stateid4 | undefined): Promise<void> {
+    const { identity, owners } = this;
+    const build = (): v4.nfs_argop4[] => {
+      const open_stateid = current();
+      return open_stateid ? [putfh(handle), { op: v4.OP_CLOSE, args: { seqid: 0, open_stateid } }] : [];
+    };
+    await this.lease.send({ label: 'CLOSE', caller: { identity }, once: v4.OP_CLOSE, owners, build });
+  }
+
+  protected hold(grant: Grant | undefined): void {
     this.grant = grant;
-    this.journal?.shelf<SavedOpen>('open').set(this.key, { owner, handle, identity, mode, grant: savedGrant(grant) });
-    return this;
+    this.save();
+  }
+
+  protected save(): void {
+    const { owner, handle, identity, mode, link, owners } = this;
+    const saved = { owner, handle, identity, mode, grant: savedGrant(this.grant) };
+    this.journal?.shelf<SavedOpen>('open').set(this.key, owners ? { ...saved, link, owners: owners.saved } : saved);
+  }
+
+  protected reopen({ signal }: Waiter): Promise<unknown> {
+    // A call whose process was killed can outlive the file, and nobody would close it again.
+    if (this.closed) throw new MooringError('EBADF', 'the file is closed');
+    this.reopening ??= this.acquire({ identity: this.identity }).finally(() => (this.reopening = undefined));
+    return abortable(this.reopening, signal);
   }
 
   private drop(): void {
     // The locks first: they must never be found without the mark of their loss.
     this.onDropped?.();
-    this.with(undefined);
-  }
-
-  private reopen({ signal }: Waiter): Promise<unknown> {
-    // A call whose process was killed can outlive the file, and nobody would close it again.
-    if (this.closed) throw new MooringError('EBADF', 'the file is closed');
-    const caller = { identity: this.identity };
-    this.reopening ??= this.open(this.lease.send.bind(this.lease), caller, this.handle, {
-      claim: { claim: v4.CLAIM_FH },
-    }).finally(() => (this.reopening = undefined));
-    return abortable(this.reopening, signal);
+    this.owners?.reset();
+    this.hold(undefined);
   }
 }

@@ -27,6 +27,8 @@ interface Facts {
   reclaimed?: string;
   /** Those that the server may still have. */
   sessions: string[];
+  /** Version 4.0 knows a repeated call by it. */
+  sourcePort?: number;
   /** The server holds opens or locks of ours that we have no record of. */
   littered: boolean;
 }
@@ -63,7 +65,7 @@ export class Standing {
   }
 
   /** The server does not know us, or no longer. */
-  begin(clientId: bigint, sequence: number): Incarnation {
+  begin(clientId: bigint, sequence = 0): Incarnation {
     const incarnation = { id: this.env.random(6).toString('hex'), clientId, sequence, revoked: false };
     this.incarnation = incarnation;
     this.update({ sessions: [] });

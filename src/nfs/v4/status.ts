@@ -80,4 +80,5 @@ export const STATE_FAULTS: ReadonlySet<v4.nfsstat4 | undefined> = new Set<v4.nfs
   v4.NFS4ERR_STALE_STATEID,
   v4.NFS4ERR_EXPIRED,
   v4.NFS4ERR_ADMIN_REVOKED,
+  v4.NFS4ERR_BAD_SEQID,
 ]);
