@@ -3,6 +3,7 @@ import { stringify } from 'yaml';
 import { z } from 'zod';
 import type { Kind } from '../src/kube/objects.js';
 import { EXPORT, EXPORTS, GROUP, POLICIES, POLICY, SERVER, SERVERS, VERSION } from '../src/kube/resources.js';
+import { SERVER_NAME } from '../src/volume/servers.js';
 
 type Column = readonly [name: string, jsonPath: string, type?: string, priority?: number];
 
@@ -53,9 +54,8 @@ function definition(
   return `# Generated from src/kube/resources.ts by \`npm run generate\`. Do not edit.\n${text}`;
 }
 
-/** It names the server's Service, and its pod's labels. */
 const shortName = {
-  rule: "self.metadata.name.matches('^[a-z0-9]([a-z0-9-]{0,38}[a-z0-9])?$')",
+  rule: `self.metadata.name.matches('${SERVER_NAME.source}')`,
   message: 'the name must be at most 40 lower-case letters, digits and hyphens',
 };
 
@@ -84,6 +84,7 @@ export const CRDS: Record<string, string> = {
       ['Server', '.spec.server'],
       ['Path', '.spec.path', 'string', 1],
       ['Capacity', '.spec.capacity'],
+      ['Used', '.status.used'],
       ['Used%', '.status.usedPercent', 'integer', 1],
       ['Nodes', '.status.nodeCount', 'integer'],
       ['Health', '.status.health'],

@@ -5,18 +5,32 @@ import { LEASES, NODES, ownedBy } from '../kube/objects.js';
 import { leaseName, Presence, type Report, reportOf, type VolumeReport } from '../kube/presence.js';
 import { handleKey } from '../kube/resources.js';
 import { sleep } from '../base/wait.js';
+import { usedPercent } from '../mount/health.js';
 import { type Mount, MOUNT_TYPE } from '../mount/mount.js';
 import type { Mounter } from '../mount/mounter.js';
 import { LOSS_SHOWN_MS, MOUNT_LOST } from '../telemetry/health.js';
+import type { Amount } from '../usage/scan.js';
 import type { Stager } from '../volume/stager.js';
 import type { ClusterSurroundings } from './surroundings.js';
 
 const USAGE_STEP_PERCENT = 5;
 const FIND_NAMESPACES_EVERY_MS = 10_000;
+/** How often a small change in usage is reported, since each costs the operator a write. */
+const USAGE_EVERY_SECONDS = 30;
+/** Long enough for the operator to hear what a volume held when it was unstaged. */
+const UNSTAGED_SHOWN_MS = 25_000;
+
+function usageOf(now: Amount | undefined, before: VolumeReport['used']): VolumeReport['used'] {
+  const since = Math.floor(Date.now() / 1000);
+  if (!now || !before) return now ? { ...now, since } : before;
+  if (now.bytes === before.bytes && now.inodes === before.inodes) return before;
+  const large = Math.abs(now.bytes - before.bytes) * 100 > before.bytes * USAGE_STEP_PERCENT;
+  return large || Math.abs(since - before.since) >= USAGE_EVERY_SECONDS ? { ...now, since } : before;
+}
 
 function describe({ latest, health, device }: Mount, before: VolumeReport | undefined): VolumeReport | undefined {
   if (!latest) return undefined;
-  const percent = latest.space?.usedPercent;
+  const percent = usedPercent(latest);
   const steady = Math.abs((percent ?? 0) - (before?.usedPercent ?? Infinity)) < USAGE_STEP_PERCENT;
   return {
     device,
@@ -24,6 +38,7 @@ function describe({ latest, health, device }: Mount, before: VolumeReport | unde
     fatalNetErrors: latest.fatalNetErrors.value,
     fatalNetErrorsSource: latest.fatalNetErrors.source,
     usedPercent: steady ? before?.usedPercent : percent,
+    used: usageOf(latest.used, before?.used),
     problems: health.problems.map(
       (problem) => before?.problems.find(({ reason }) => reason === problem.reason) ?? problem,
     ),
@@ -35,7 +50,7 @@ export class NodeAgent {
   private reported: Report['volumes'] = {};
   /** Mounts that could not be carried over a restart, and that pods still have. */
   private lost: Report['volumes'] = {};
-  private readonly losses = new Map<string, { report: VolumeReport; until: number }>();
+  private readonly unstaged = new Map<string, { report: VolumeReport; until: number }>();
 
   constructor(
     private readonly kube: Kube,
@@ -55,7 +70,7 @@ export class NodeAgent {
 
   async run(surroundings: ClusterSurroundings): Promise<void> {
     const { kube, stager } = this;
-    stager.onLoss = this.recordLoss.bind(this);
+    stager.onUnstaged = this.recordEnd.bind(this);
     this.mounter.onJudged = (): void => void this.report().catch(() => undefined);
     void this.presence.run();
     // Not sooner: an inherited mount would lose its policy while only the servers are known.
@@ -69,15 +84,16 @@ export class NodeAgent {
     }
   }
 
-  private recordLoss(volumeId: string, mount: Mount, lostBytes: number): void {
-    const report = describe(mount, undefined);
+  private recordEnd(volumeId: string, mount: Mount, lostBytes: number): void {
+    const [key, last] = [handleKey(volumeId), describe(mount, undefined)];
+    // An earlier loss stays on show.
+    if (!last || (lostBytes === 0 && this.unstaged.get(key)?.report.problems.length)) return;
     const message = `${lostBytes} bytes were given up at unmount, since the server did not answer; the node plugin's log on ${this.nodeName} names the files`;
-    const until = this.kube.clock.now() + LOSS_SHOWN_MS;
-    if (report)
-      this.losses.set(handleKey(volumeId), {
-        report: { ...report, device: undefined, problems: [{ reason: 'WritesLost', message }] },
-        until,
-      });
+    const problems = lostBytes > 0 ? [{ reason: 'WritesLost', message }] : [];
+    this.unstaged.set(key, {
+      report: { ...last, device: undefined, used: usageOf(mount.usedInTheEnd, undefined), problems },
+      until: this.kube.clock.now() + (lostBytes > 0 ? LOSS_SHOWN_MS : UNSTAGED_SHOWN_MS),
+    });
   }
 
   private async stillInUse(volumes: Report['volumes']): Promise<Report['volumes']> {
@@ -105,9 +121,9 @@ export class NodeAgent {
       const report = describe(mount, this.reported[handleKey(volumeId)]);
       if (report) add(handleKey(volumeId), report);
     }
-    for (const [key, { report, until }] of this.losses) {
+    for (const [key, { report, until }] of this.unstaged) {
       if (this.kube.clock.now() < until) add(key, report);
-      else this.losses.delete(key);
+      else this.unstaged.delete(key);
     }
     this.presence.report((this.reported = volumes));
   }

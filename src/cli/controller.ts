@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { KubeCluster } from '../agent/cluster.js';
 import { ClusterSurroundings } from '../agent/surroundings.js';
 import { controllerService } from '../csi/controller.js';
 import { ControllerService, IdentityService } from '../csi/csi.gen.js';
@@ -8,9 +9,11 @@ import { ownedBy, PODS } from '../kube/objects.js';
 import { Presence } from '../kube/presence.js';
 import { systemEnvironment } from '../rpc/environment.js';
 import type { Logger } from '../telemetry/log.js';
+import { ALONE } from '../volume/cluster.js';
+import { FOREIGN_DRIVER } from '../volume/foreign.js';
 import type { OnDelete } from '../volume/id.js';
-import { Provisioner } from '../volume/provisioner.js';
 import { NO_CLUSTER } from '../volume/servers.js';
+import { startController } from '../volume/works.js';
 import { serveHealth } from './health.js';
 import { connectToKube } from './kube.js';
 import type { Lifetime } from './lifetime.js';
@@ -18,6 +21,7 @@ import type { Lifetime } from './lifetime.js';
 export interface ControllerFlags {
   readonly endpoint: string;
   readonly defaultOnDelete: OnDelete;
+  readonly takeOver?: boolean;
   readonly namespace?: string;
   readonly healthAddress?: string;
 }
@@ -38,10 +42,10 @@ export async function runController(
     void new Presence(kube, 'controller', name, () => Promise.resolve(owner)).run();
   }
   const surroundings = kube ? new ClusterSurroundings(kube, false) : NO_CLUSTER;
-  const controller = controllerService(
-    new Provisioner(systemEnvironment(log), surroundings, flags.defaultOnDelete),
-    log,
-  );
+  const cluster = kube ? new KubeCluster(kube, driver.name) : ALONE;
+  const { defaultOnDelete, takeOver = driver.name === FOREIGN_DRIVER } = flags;
+  const works = startController(systemEnvironment(log), { defaultOnDelete, takeOver }, surroundings, cluster);
+  const controller = controllerService(works, log);
   lifetime.atEnd(await serveGrpc(socket, [IdentityService, identityService(driver)], [ControllerService, controller]));
   if (flags.healthAddress) await serveHealth(lifetime, flags.healthAddress, () => undefined);
 

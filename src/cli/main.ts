@@ -80,6 +80,8 @@ plugin('node', 'Serve CSI Identity and Node, and host the NFS client. Needs root
     128,
   )
   .option('--no-resend', "after a crash, do without the kernel's sending requests again, as on Linux before 6.9")
+  .option('--no-fs-group', "leave pods' fsGroup to kubelet and the CSIDriver's fsGroupPolicy")
+  .option('--inline-volumes', 'mount the volumes that pods describe themselves')
   .option('--metrics-address <host:port>', 'where to serve /metrics')
   .action(async (flags: NodeFlags & Plugin) => {
     const { runNode } = await import('./node.js');
@@ -102,6 +104,7 @@ plugin('controller', 'Serve CSI Identity and Controller. Mounts nothing.')
       .choices(ON_DELETE)
       .default('delete'),
   )
+  .option('--take-over', 'serve the volumes and snapshots of csi-driver-nfs (default: under the name nfs.csi.k8s.io)')
   .action(async (flags: ControllerFlags & Plugin) => {
     const { runController } = await import('./controller.js');
     await runController(lifetime, createLogger(flags.logLevel), { name: flags.driverName, version }, flags);

@@ -41,7 +41,7 @@ export async function serveNode(
     await servePages(lifetime, flags.metricsAddress, { '/metrics': async () => metricsText(await mounter.status()) });
   }
 
-  const node = nodeService(stager, flags.nodeId, log);
+  const node = nodeService(stager, flags, log);
   lifetime.atEnd(await serveGrpc(socket, [IdentityService, identityService(driver)], [NodeService, node]));
 
   let registered = registrationDir === undefined;

@@ -14,6 +14,8 @@ export interface NodeFlags {
   readonly threads?: number;
   readonly writeBudgetMib: number;
   readonly resend: boolean;
+  readonly fsGroup: boolean;
+  readonly inlineVolumes?: boolean;
   readonly namespace?: string;
   readonly metricsAddress?: string;
   readonly registrationDir?: string;

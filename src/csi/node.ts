@@ -13,24 +13,39 @@ import {
 } from './csi.gen.js';
 import { storageHealth, volumeCondition, volumeHealth } from './health.js';
 import { HEALTH, PUBLISH, STAGE, STATS, UNPUBLISH, UNSTAGE } from './requests.js';
-import { constant, unary } from './unary.js';
+import { clamped, constant, unary } from './unary.js';
 
-const MAX_INT64 = 2n ** 63n - 1n;
+const KUBERNETES = 'csi.storage.k8s.io/';
+/** What kubelet says of the pod when it publishes. It is no part of the volume. */
+const OF_THE_POD = /^csi\.storage\.k8s\.io\/(pod\.|serviceAccount\.|ephemeral$)/;
 const READERS_ONLY = [Mode.SINGLE_NODE_READER_ONLY, Mode.MULTI_NODE_READER_ONLY];
 
 function stagingOf({ volumeId, stagingTargetPath, volumeCapability, volumeContext }: z.infer<typeof STAGE>): Staging {
   const { mount, accessMode } = volumeCapability;
   // The file system itself, since a container runtime makes a read-only bind mount of a writable one writable again.
   const mountOptions = [...(mount?.mountFlags ?? []), ...(READERS_ONLY.includes(accessMode.mode) ? ['ro'] : [])];
-  return { volumeId, stagingPath: stagingTargetPath, attributes: volumeContext, mountOptions };
+  const attributes = Object.fromEntries(Object.entries(volumeContext).filter(([key]) => !OF_THE_POD.test(key)));
+  return { volumeId, stagingPath: stagingTargetPath, attributes, mountOptions };
 }
 
 function usageOf(unit: Unit, { total, free, available }: Space): VolumeUsage {
-  const clamped = (count: bigint): bigint => (count < 0n ? 0n : count > MAX_INT64 ? MAX_INT64 : count);
   return { unit, total: clamped(total), used: clamped(total - free), available: clamped(available) };
 }
 
-export function nodeService(stager: Stager, nodeId: string, log: Logger): NodeServer {
+/** The mount is gone either way, so the retry succeeds. */
+function reportLoss(lostBytes: number): object {
+  if (lostBytes === 0) return {};
+  throw new MooringError('ENODATA', `${lostBytes} bytes never reached the server; the plugin's log names the files`);
+}
+
+export interface NodeSettings {
+  readonly nodeId: string;
+  /** We apply pods' fsGroup, so that kubelet does not walk the files to do it. */
+  readonly fsGroup: boolean;
+  readonly inlineVolumes?: boolean;
+}
+
+export function nodeService(stager: Stager, { nodeId, fsGroup, inlineVolumes }: NodeSettings, log: Logger): NodeServer {
   const offered = [
     Rpc.STAGE_UNSTAGE_VOLUME,
     Rpc.GET_VOLUME_STATS,
@@ -38,6 +53,7 @@ export function nodeService(stager: Stager, nodeId: string, log: Logger): NodeSe
     Rpc.VOLUME_CONDITION,
     Rpc.GET_VOLUME_HEALTH,
     Rpc.GET_STORAGE_HEALTH,
+    ...(fsGroup ? [Rpc.VOLUME_MOUNT_GROUP] : []),
   ];
   return {
     nodeGetCapabilities: constant({ capabilities: offered.map((type) => ({ rpc: { type } })) }),
@@ -48,32 +64,35 @@ export function nodeService(stager: Stager, nodeId: string, log: Logger): NodeSe
       return {};
     }),
 
-    // The volume is unstaged either way, so the retry succeeds.
-    nodeUnstageVolume: unary(log, UNSTAGE, async ({ volumeId, stagingTargetPath }) => {
-      const lostBytes = await stager.unstage(volumeId, stagingTargetPath);
-      if (lostBytes === 0) return {};
-      throw new MooringError(
-        'ENODATA',
-        `${lostBytes} bytes never reached the server; the plugin's log names the files`,
-      );
-    }),
+    nodeUnstageVolume: unary(log, UNSTAGE, async ({ volumeId, stagingTargetPath }) =>
+      reportLoss(await stager.unstage(volumeId, stagingTargetPath)),
+    ),
 
     nodePublishVolume: unary(log, PUBLISH, async (request) => {
-      if (request.stagingTargetPath === '') throw new MooringError('ENXIO', 'staging_target_path is missing');
-      const { mode } = request.volumeCapability.accessMode;
-      await stager.publish({
+      const { volumeCapability, volumeContext, targetPath, readonly: readOnly } = request;
+      const gid = fsGroup ? volumeCapability.mount?.volumeMountGroup : undefined;
+      const exclusive = volumeCapability.accessMode.mode === Mode.SINGLE_NODE_SINGLE_WRITER;
+      const publishing = {
         ...stagingOf(request),
-        targetPath: request.targetPath,
-        readOnly: request.readonly,
-        exclusive: mode === Mode.SINGLE_NODE_SINGLE_WRITER,
-      });
+        targetPath,
+        readOnly,
+        exclusive,
+        group: gid ? Number(gid) : undefined,
+      };
+      if (volumeContext[`${KUBERNETES}ephemeral`] === 'true') {
+        if (!inlineVolumes)
+          throw new MooringError('ENXIO', 'inline volumes are off; see the value driver.inlineVolumes');
+        await stager.publishInline(publishing, volumeContext[`${KUBERNETES}pod.namespace`]);
+      } else {
+        if (request.stagingTargetPath === '') throw new MooringError('ENXIO', 'staging_target_path is missing');
+        await stager.publish(publishing);
+      }
       return {};
     }),
 
-    nodeUnpublishVolume: unary(log, UNPUBLISH, async ({ volumeId, targetPath }) => {
-      await stager.unpublish(volumeId, targetPath);
-      return {};
-    }),
+    nodeUnpublishVolume: unary(log, UNPUBLISH, async ({ volumeId, targetPath }) =>
+      reportLoss(await stager.unpublish(volumeId, targetPath)),
+    ),
 
     nodeGetVolumeStats: unary(log, STATS, async ({ volumeId, volumePath }) => {
       const mount = await stager.find(volumeId, volumePath);

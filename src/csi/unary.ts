@@ -3,12 +3,13 @@ import { type handleUnaryCall, status } from '@grpc/grpc-js';
 import type { z } from 'zod';
 import { type Errno, errnoOf, messageOf, MooringError } from '../base/error.js';
 import type { Logger } from '../telemetry/log.js';
+import { Unfinished } from '../volume/jobs.js';
 
 const ERRNOS_OF_CODE: [status, Errno[]][] = [
   [status.INVALID_ARGUMENT, ['EINVAL', 'ENAMETOOLONG']],
   [status.NOT_FOUND, ['ENOENT']],
   [status.ALREADY_EXISTS, ['EEXIST']],
-  [status.ABORTED, ['EALREADY']],
+  [status.ABORTED, ['EALREADY', 'ECANCELED']],
   [status.OUT_OF_RANGE, ['ERANGE']],
   [status.RESOURCE_EXHAUSTED, ['ENOSPC', 'EDQUOT']],
   [status.PERMISSION_DENIED, ['EACCES', 'EPERM', 'EROFS']],
@@ -16,6 +17,12 @@ const ERRNOS_OF_CODE: [status, Errno[]][] = [
   [status.UNAVAILABLE, ['ETIMEDOUT', 'ECONNREFUSED', 'ECONNRESET', 'EHOSTUNREACH', 'ENETUNREACH', 'ENOTCONN']],
   [status.DATA_LOSS, ['ENODATA']],
 ];
+
+const MAX_INT64 = 2n ** 63n - 1n;
+
+export function clamped(count: bigint): bigint {
+  return count < 0n ? 0n : count > MAX_INT64 ? MAX_INT64 : count;
+}
 
 export function codeOf(error: unknown): status {
   return ERRNOS_OF_CODE.find(([, errnos]) => errnos.includes(errnoOf(error)))?.[0] ?? status.INTERNAL;
@@ -35,9 +42,12 @@ export function unary<Request, Valid, Response>(
   handler: (request: Valid) => Promise<Response>,
 ): handleUnaryCall<Request, Response> {
   return (call, done) => {
-    const { volumeId, name } = call.request as { volumeId?: string; name?: string };
+    const { volumeId, snapshotId, name } = call.request as Partial<Record<string, string>>;
     // Never the whole request, which may hold secrets.
-    const details = { call: call.getPath().split('/').at(-1), volume: (volumeId ?? name)?.slice(0, 1024) };
+    const details = {
+      call: call.getPath().split('/').at(-1),
+      volume: (volumeId ?? snapshotId ?? name)?.slice(0, 1024),
+    };
     const run = async (): Promise<Response> => handler(validated(schema, call.request));
     run().then(
       (response) => {
@@ -47,7 +57,7 @@ export function unary<Request, Valid, Response>(
       (error: unknown) => {
         const code = codeOf(error);
         const stack = error instanceof MooringError ? {} : { err: error };
-        log[code === status.INTERNAL ? 'error' : 'warn'](
+        log[code === status.INTERNAL ? 'error' : error instanceof Unfinished ? 'info' : 'warn'](
           { ...details, code: status[code], ...stack },
           messageOf(error),
         );

@@ -37,8 +37,8 @@ export class Entries {
 
   /** Runs a call that makes a new file, and enters the result in the caches. */
   async add<T extends Made>(caller: Caller, place: Place, call: () => Promise<T>): Promise<{ made: T; inode: Inode }> {
+    if (!this.context.meter.admits(1)) await this.context.meter.ask(caller, 1);
     const began = this.attributes.stamp();
-    this.context.meter.admit(1);
     const made = await this.attempt([place], call);
     this.context.meter.add(made.attributes.usedBytes, 1);
     const inode = this.attributes.enter(made, began);

@@ -20,6 +20,8 @@ interface Mapping {
 
 export interface Top {
   readonly attributes: Attributes;
+  /** The driver made it, so its owner is whoever root is squashed to, or whom the class names. */
+  readonly provisioned: boolean;
   change(caller: Caller, changes: AttributeChanges): Promise<void>;
 }
 
@@ -38,12 +40,17 @@ export class Groups {
     const hasGroup = (mode & SETGID) !== 0 && present !== 0;
     if (!hasGroup && !mayChange) return undefined;
     const stored = hasGroup ? present : gid;
-    // Where root is squashed it owns the volumes that it made, and an owner may give a file to a group that it is in.
-    const caller = { identity: { uid: 0, gid: stored, groups: [stored] }, signal };
+    const as = (uid: number): Caller => ({ identity: { uid, gid: stored, groups: [stored] }, signal });
+    // An owner may give a file to a group that it is in, where a squashed root may not.
+    const change = (changes: AttributeChanges): Promise<void> =>
+      top.change(as(0), changes).catch((error: unknown) => {
+        if (!top.provisioned || !['EPERM', 'EACCES'].includes(errnoOf(error))) throw error;
+        return top.change(as(top.attributes.uid), changes);
+      });
     let refusal: string | undefined;
     try {
-      if (stored !== present) await top.change(caller, { gid });
-      if (mayChange && (mode | SETGID | 0o70) !== mode) await top.change(caller, { mode: mode | SETGID | 0o70 });
+      if (stored !== present) await change({ gid });
+      if (mayChange && (mode | SETGID | 0o70) !== mode) await change({ mode: mode | SETGID | 0o70 });
     } catch (error) {
       if (!['EPERM', 'EACCES', 'EROFS', 'EINVAL', 'ENOTSUP', 'EDQUOT'].includes(errnoOf(error))) throw error;
       refusal = messageOf(error);

@@ -26,10 +26,6 @@ export class Meter {
 
   constructor(readonly account: Account | undefined) {}
 
-  admit(bytes: number): void {
-    void bytes;
-  }
-
   /** If not, `ask` first. */
   admits(bytes: number): boolean {
     return this.account?.admits(bytes) ?? true;

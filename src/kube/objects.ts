@@ -56,6 +56,7 @@ export const VOLUMES = kind<{
   spec: {
     capacity?: { storage?: string };
     csi?: { driver: string; volumeHandle: string; volumeAttributes?: Record<string, string> };
+    mountOptions?: string[];
     claimRef?: { name: string; namespace: string; uid?: string };
     persistentVolumeReclaimPolicy?: string;
   };
@@ -77,10 +78,15 @@ export const LEASES = kind<{
 }>('coordination.k8s.io/v1', 'Lease');
 export type Lease = ObjectOf<typeof LEASES>;
 
-export const CLASSES = kind<{ provisioner: string }>('storage.k8s.io/v1', 'StorageClass', 'storageclasses');
+export const CLASSES = kind<{
+  provisioner: string;
+  parameters?: Record<string, string>;
+  mountOptions?: string[];
+}>('storage.k8s.io/v1', 'StorageClass', 'storageclasses');
 export const SERVICES = kind<{ spec: { clusterIP?: string } }>('v1', 'Service');
 export const STATEFUL_SETS = kind<{ status?: { readyReplicas?: number } }>('apps/v1', 'StatefulSet');
 export const PODS = kind('v1', 'Pod');
+export const SNAPSHOTS = kind('snapshot.storage.k8s.io/v1', 'VolumeSnapshot');
 export const EVENTS = kind('v1', 'Event');
 
 /** A Lease's times have microseconds. */

@@ -26,6 +26,8 @@ const VOLUME_REPORT = z.object({
   fatalNetErrors: z.string(),
   fatalNetErrorsSource: z.string(),
   usedPercent: z.int().optional(),
+  /** What the volume itself holds, and since when, in seconds since 1970, the node has said so. */
+  used: z.object({ bytes: z.number(), inodes: z.number(), since: z.int() }).optional(),
   /** A later release may know more reasons. */
   problems: z.array(z.object({ reason: z.string(), message: z.string() })),
 });
@@ -83,9 +85,12 @@ export class Presence {
   ) {}
 
   report(volumes: Report['volumes']): void {
-    if (JSON.stringify(volumes) === JSON.stringify(this.volumes)) return;
+    // A new figure for usage can wait for the heartbeat.
+    const states = (all: Report['volumes']): string =>
+      JSON.stringify(all, (key, value: unknown) => (key === 'used' ? undefined : value));
+    const changed = states(volumes) !== states(this.volumes);
     this.volumes = volumes;
-    this.changed.notify();
+    if (changed) this.changed.notify();
   }
 
   async run(): Promise<void> {

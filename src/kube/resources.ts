@@ -139,7 +139,13 @@ export const EXPORT = z.object({
       health: z.string().optional().describe('Healthy, NotMounted, Unknown, or the worst thing wrong.'),
       nodeCount: z.int().optional(),
       nodes: z.array(NODE_REPORT).optional().describe('The nodes that mount it: at most 50, the unwell first.'),
-      usedPercent: z.int().optional().describe('Of the file system that the volume is on, to within five points.'),
+      usedPercent: z
+        .int()
+        .optional()
+        .describe('Of its limit or of its file system, whichever is fuller, to within five points.'),
+      usedBytes: z.int().optional().describe('What the volume holds, as a node last said.'),
+      usedInodes: z.int().optional().describe('Its files and directories.'),
+      used: z.string().optional().describe('usedBytes, rounded for reading.'),
     })
     .optional(),
 });

@@ -58,13 +58,14 @@ export async function announce(
   { apiVersion, kind }: Kind,
   { metadata }: KubeObject,
   { id, ...happening }: Happening,
+  component = 'mooring-operator',
 ): Promise<void> {
   const { name, namespace, uid } = metadata;
   const now = new Date().toISOString();
   const event = {
     metadata: { name: `${name.slice(0, 200).replace(/[.-]+$/, '')}.${id}`, namespace: namespace ?? 'default' },
     involvedObject: { apiVersion, kind, name, namespace, uid },
-    ...{ source: { component: 'mooring-operator' }, count: 1, firstTimestamp: now, lastTimestamp: now },
+    ...{ source: { component }, count: 1, firstTimestamp: now, lastTimestamp: now },
     ...happening,
   };
   await tolerate(api.create(EVENTS, event), 'EEXIST', 'ENOENT', 'EACCES');

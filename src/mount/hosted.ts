@@ -96,7 +96,8 @@ export class Hosted {
       root.permissions = undefined;
       attributes.expire(root);
     };
-    return groups.admit(gid, { attributes: root.attributes, change }, mayChange, signal);
+    const provisioned = this.fs.meter.account?.shared ?? false;
+    return groups.admit(gid, { attributes: root.attributes, provisioned, change }, mayChange, signal);
   }
 
   status(): HostedStatus {

@@ -1,4 +1,5 @@
 /** From what the nodes say of a volume to the status of its NfsExport. */
+import { formatBytes } from '../usage/scan.js';
 import { severity } from '../kube/presence.js';
 import { type Condition, condition, type NfsExport, type NodeReport } from '../kube/resources.js';
 import { STATE_OF_REASON } from '../telemetry/health.js';
@@ -47,11 +48,15 @@ function healthy([worst, ...others]: readonly Verdict[]): Pick<Condition, 'statu
 }
 
 export function exportStatus(actual: NfsExport, sightings: readonly Sighting[]): NonNullable<NfsExport['status']> {
+  // A node that has unstaged the volume goes on for a while to say what it held.
   const verdicts = sightings
+    .filter(({ device, problems }) => device !== undefined || problems.length > 0)
     .map(verdictOn)
     .sort((a, b) => b.rank - a.rank || a.sighting.node.localeCompare(b.sighting.node));
   const mounted = sightings.filter(({ device }) => device !== undefined);
   const percents = mounted.flatMap(({ usedPercent }) => usedPercent ?? []);
+  const [latest] = sightings.flatMap(({ used }) => used ?? []).sort((a, b) => b.since - a.since);
+  const { bytes: usedBytes = actual.status?.usedBytes, inodes: usedInodes = actual.status?.usedInodes } = latest ?? {};
   return {
     observedGeneration: actual.metadata.generation,
     conditions: [condition(actual, { type: 'Healthy', ...healthy(verdicts) })],
@@ -59,5 +64,8 @@ export function exportStatus(actual: NfsExport, sightings: readonly Sighting[]):
     nodeCount: mounted.length,
     nodes: verdicts.slice(0, MAX_NODES_SHOWN).map(nodeReport),
     usedPercent: percents.length > 0 ? percents.reduce((a, b) => Math.max(a, b)) : undefined,
+    usedBytes,
+    usedInodes,
+    used: usedBytes === undefined ? undefined : formatBytes(usedBytes),
   };
 }

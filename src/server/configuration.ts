@@ -3,7 +3,7 @@ import { isIP } from 'node:net';
 import { MooringError } from '../base/error.js';
 import { quoted } from '../base/text.js';
 import { parseSubDir } from '../volume/id.js';
-import { checkManagedSubDir, MANAGED_SHARE, managedExport } from '../volume/servers.js';
+import { checkManagedSubDir, MANAGED_SHARE, MANAGED_USAGE, managedExport } from '../volume/servers.js';
 import type { Ledger } from './ledger.js';
 
 export const SQUASH = ['none', 'root', 'all'] as const;
@@ -39,7 +39,7 @@ function exportBlock(id: number, path: string, pseudo: readonly string[], squash
 
 export function renderConfiguration(
   { dataDir, squash }: Layout,
-  { exports, nodes }: Ledger,
+  { exports, nodes, usageId }: Ledger,
   controllers: readonly string[],
 ): string {
   if (!/^\/[\w./-]+$/.test(dataDir))
@@ -49,11 +49,13 @@ export function renderConfiguration(
     const names = exportableSubDir(subDir);
     return exportBlock(id, `${dataDir}/volumes/${names.join('/')}`, managedExport(names), squash, forNodes);
   });
+  const forBoth = admitting([...new Set([...nodes, ...controllers])]);
+  const usage = usageId === undefined ? '' : exportBlock(usageId, `${dataDir}/usage`, MANAGED_USAGE, 'none', forBoth);
   return `NFS_CORE_PARAM { Protocols = 4; Enable_NLM = false; Enable_RQUOTA = false; Enable_UDP = false; }
 NFSV4 {
   Minor_Versions = 1, 2; Only_Numeric_Owners = true;
   Lease_Lifetime = ${LEASE_SECONDS}; Grace_Period = ${GRACE_SECONDS}; RecoveryRoot = "${dataDir}/recovery";
 }
 EXPORT_DEFAULTS { SecType = sys; PrivilegedPort = true; Anonymous_Uid = ${NOBODY}; Anonymous_Gid = ${NOBODY}; }
-${exportBlock(1, `${dataDir}/volumes`, MANAGED_SHARE, 'none', admitting(controllers))}${volumes.join('')}`;
+${exportBlock(1, `${dataDir}/volumes`, MANAGED_SHARE, 'none', admitting(controllers))}${usage}${volumes.join('')}`;
 }

@@ -15,6 +15,8 @@ const LEDGER = z.object({
   format: z.literal(1),
   lastId: z.int(),
   exports: z.array(z.object({ id: z.int().min(FIRST_ID).max(LAST_ID), subDir: z.string() })),
+  /** Of the export that holds the volumes' accounts. */
+  usageId: z.int().min(FIRST_ID).max(LAST_ID).optional(),
   nodes: z.array(z.union([z.ipv4(), z.ipv6()])),
 });
 export type Ledger = z.infer<typeof LEDGER>;
@@ -43,17 +45,33 @@ export async function replaceFile(path: string, text: string): Promise<void> {
   await directory.sync().finally(() => directory.close());
 }
 
-/** Each directory keeps its id. A freed id is not used again until all others have been. */
+function idsIn({ exports, usageId }: Ledger): Set<number> {
+  return new Set([...exports.map(({ id }) => id), ...(usageId === undefined ? [] : [usageId])]);
+}
+
+/** A freed id is not used again until all others have been. */
+function nextId(lastId: number, taken: ReadonlySet<number>): number | undefined {
+  if (taken.size > LAST_ID - FIRST_ID) return undefined;
+  do lastId = lastId >= LAST_ID ? FIRST_ID : lastId + 1;
+  while (taken.has(lastId));
+  return lastId;
+}
+
+export function withUsageExport(ledger: Ledger): Ledger {
+  const usageId = ledger.usageId === undefined ? nextId(ledger.lastId, idsIn(ledger)) : undefined;
+  return usageId === undefined ? ledger : { ...ledger, usageId, lastId: usageId };
+}
+
+/** Each directory keeps its id. */
 export function withExports(ledger: Ledger, subDirs: ReadonlySet<string>): Ledger {
   const exports = ledger.exports.filter(({ subDir }) => subDirs.has(subDir));
-  const [taken, known] = [new Set(exports.map(({ id }) => id)), new Set(exports.map(({ subDir }) => subDir))];
+  const [taken, known] = [idsIn({ ...ledger, exports }), new Set(exports.map(({ subDir }) => subDir))];
   let { lastId } = ledger;
   for (const subDir of subDirs) {
-    if (known.has(subDir) || taken.size > LAST_ID - FIRST_ID) continue;
-    do lastId = lastId >= LAST_ID ? FIRST_ID : lastId + 1;
-    while (taken.has(lastId));
-    taken.add(lastId);
-    exports.push({ id: lastId, subDir });
+    const id = known.has(subDir) ? undefined : nextId(lastId, taken);
+    if (id === undefined) continue;
+    taken.add((lastId = id));
+    exports.push({ id, subDir });
   }
   return { ...ledger, lastId, exports };
 }

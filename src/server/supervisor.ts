@@ -3,7 +3,7 @@
  * they are in use, so neither an absent operator nor a deleted NfsExport can take an export away.
  */
 import { mkdir, realpath } from 'node:fs/promises';
-import { messageOf, MooringError } from '../base/error.js';
+import { messageOf, MooringError, tolerate } from '../base/error.js';
 import { sleep } from '../base/wait.js';
 import { Informer, type Kube } from '../kube/informer.js';
 import { type Lease, LEASES, type PersistentVolume, VOLUMES } from '../kube/objects.js';
@@ -14,7 +14,7 @@ import { parseVolumeAttributes, serverNameIn } from '../volume/parameters.js';
 import { gateways, NodeAddresses, reportedAddresses } from './admission.js';
 import { exportableSubDir, type Layout, renderConfiguration } from './configuration.js';
 import type { Ganesha } from './ganesha.js';
-import { type Ledger, loadLedger, replaceFile, withExports } from './ledger.js';
+import { type Ledger, loadLedger, replaceFile, withExports, withUsageExport } from './ledger.js';
 
 /** Changes that come close together cost one reload. */
 const GATHER_MS = 200;
@@ -23,6 +23,17 @@ const RECHECK_MS = 20_000;
 export interface ServerSettings extends Layout {
   readonly name: string;
   readonly driverName: string;
+}
+
+/** A server whose disk is full does without them until its next start, so that volumes can still be deleted. */
+async function withAccounts({ dataDir }: Layout, ledger: Ledger): Promise<Ledger> {
+  const wanted = withUsageExport(ledger);
+  const prepare = async (): Promise<Ledger> => {
+    await mkdir(`${dataDir}/usage`, { recursive: true });
+    if (wanted !== ledger) await replaceFile(`${dataDir}/exports.json`, JSON.stringify(wanted));
+    return wanted;
+  };
+  return (await tolerate(prepare(), 'ENOSPC', 'EDQUOT')) ?? ledger;
 }
 
 export class Supervisor {
@@ -51,7 +62,7 @@ export class Supervisor {
     // Refuses a wrong data directory before anything is made there.
     renderConfiguration(settings, { ...ledger, exports: [] }, []);
     for (const name of ['volumes', 'recovery']) await mkdir(`${dataDir}/${name}`, { recursive: true });
-    const supervisor = new Supervisor(kube, settings, ganesha, ledger);
+    const supervisor = new Supervisor(kube, settings, ganesha, await withAccounts(settings, ledger));
     await ganesha.start(await supervisor.configuration());
     void supervisor.follow();
   }

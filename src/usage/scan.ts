@@ -25,6 +25,13 @@ export function sum(a: Amount, b: Amount, sign: 1 | -1 = 1): Amount {
   return { bytes: a.bytes + sign * b.bytes, inodes: a.inodes + sign * b.inodes };
 }
 
+/** As Kubernetes writes sizes. */
+export function formatBytes(bytes: number): string {
+  const units = ['', 'Ki', 'Mi', 'Gi', 'Ti', 'Pi'];
+  const power = Math.min(Math.max(Math.floor(Math.log2(bytes) / 10), 0), units.length - 1);
+  return `${Number((bytes / 1024 ** power).toFixed(1))}${units[power] ?? ''}`;
+}
+
 /** Each name of a file stands for its part, so no memory is needed to count hard links once. */
 export function amountOf({ type, links, usedBytes }: Attributes): Amount {
   const names = type === 'directory' ? 1 : Math.max(links, 1);

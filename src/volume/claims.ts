@@ -3,31 +3,26 @@
  * of its pods' reach, and found by anyone who is about to delete it, whatever class or cluster they come from.
  */
 import { z } from 'zod';
-import { MooringError } from '../base/error.js';
+import { tolerate } from '../base/error.js';
 import { type Bytes, bytesOf } from '../nfs/client.js';
 import type { Directory } from '../nfs/directory.js';
-import { fileNameOf, RECORDS } from './id.js';
+import { RECORDS } from '../usage/scan.js';
+import { fileNameOf } from './id.js';
+import { readRecord, writeRecord } from './records.js';
 
-const FORMAT = 1;
 /** What a retained volume's record is renamed to. No volume's record starts with a dot. */
 const RETAINED = '.retained';
 
-const RECORD = z.object({ format: z.literal(FORMAT), id: z.string(), capacityBytes: z.string().regex(/^\d+$/) });
+const CLAIM = z.object({
+  id: z.string(),
+  capacityBytes: z.string().regex(/^\d+$/).transform(BigInt),
+  enforced: z.boolean().optional(),
+  /** What it was copied from. */
+  source: z.string().optional(),
+});
 
-export interface Claim {
-  readonly id: string;
-  readonly capacityBytes: bigint;
-}
-
-function parseRecord(text: string): Claim {
-  try {
-    const { id, capacityBytes } = RECORD.parse(JSON.parse(text));
-    return { id, capacityBytes: BigInt(capacityBytes) };
-  } catch (error) {
-    const problem = `the volume's record under ${RECORDS} is damaged, or was written by a later release`;
-    throw new MooringError('EPROTO', problem, error);
-  }
-}
+/** A volume as it was created. */
+export type Claim = z.infer<typeof CLAIM>;
 
 /** The claims on the entry `name` of `parent`. */
 export class Claims {
@@ -45,17 +40,28 @@ export class Claims {
     return bytesOf(fileNameOf(volumeName));
   }
 
+  async get(volumeName: string): Promise<Claim | undefined> {
+    const folder = await this.folder();
+    return folder && readRecord(folder, Claims.fileOf(volumeName), CLAIM);
+  }
+
+  /** The volumes' claims, without those that cannot be read. */
+  async read(): Promise<Claim[]> {
+    const folder = await this.folder();
+    if (!folder) return [];
+    const files = (await folder.names()).filter((file) => file !== RETAINED);
+    const reading = files.map((file) => tolerate(readRecord(folder, file, CLAIM), 'EPROTO', 'EISDIR', 'ESTALE'));
+    return (await Promise.all(reading)).flatMap((claim) => claim ?? []);
+  }
+
   /** Returns the claim that the volume has already, if it has one. */
-  async add(volumeName: string, { id, capacityBytes }: Claim): Promise<Claim | undefined> {
+  async add(volumeName: string, claim: Claim): Promise<Claim | undefined> {
     const { directory: records } = await this.parent.ensure(RECORDS, 0o755);
     const { directory: folder, made } = await records.ensure(this.name, 0o755);
     const file = Claims.fileOf(volumeName);
-    const existing = made ? undefined : await folder.read(file);
-    if (existing) return parseRecord(existing);
-    // Empty if we were stopped while writing it.
-    if (existing === '') await folder.unlink(file);
-    await folder.write(file, `${JSON.stringify({ format: FORMAT, id, capacityBytes: String(capacityBytes) })}\n`);
-    return undefined;
+    const existing = made ? undefined : await readRecord(folder, file, CLAIM);
+    if (!existing) await writeRecord(folder, file, { ...claim, capacityBytes: String(claim.capacityBytes) });
+    return existing;
   }
 
   /** From now on the directory is never deleted, as part of another volume either. */

@@ -7,17 +7,16 @@
  */
 import { MooringError } from '../base/error.js';
 import { parseHost, parsePath } from '../nfs/location.js';
+import { RECORDS } from '../usage/scan.js';
 import { type Home, parseServerName } from './servers.js';
+import { STORES } from './store.js';
 
-const PREFIX = 'mooring:';
+const KIND = 'mooring';
 const VERSION = '1';
-const FIELDS = 7;
+const FIELDS = 6;
 
 export const ON_DELETE = ['delete', 'retain', 'archive'] as const;
 export type OnDelete = (typeof ON_DELETE)[number];
-
-/** The directory, beside the volumes, that holds our records of them. */
-export const RECORDS = '.mooring';
 
 export interface Volume {
   readonly share: Home;
@@ -43,36 +42,59 @@ export function parseSubDir(text: string): string[] {
   const names = parsePath(text);
   if (names.length === 0) throw new MooringError('EINVAL', "it is empty, which would make the share's root a volume");
   // In any letter case, since some servers ignore it.
-  if (names.some((name) => name.toLowerCase() === RECORDS)) {
-    throw new MooringError('EINVAL', `the name ${RECORDS} is kept for the driver's own records`);
-  }
+  const kept = names
+    .map((name) => name.toLowerCase())
+    .find((name, depth) => name === RECORDS || (depth === 0 && STORES.includes(name)));
+  if (kept) throw new MooringError('EINVAL', `the name ${kept} is kept for the driver's own records`);
   return names;
+}
+
+export function joinFields(kind: string, fields: readonly string[]): string {
+  return [`${kind}:${VERSION}`, ...fields.map((field) => escaped(field, /[%#]/g))].join('#');
+}
+
+/** Undefined if the id is not of this kind. */
+export function fieldsIn(kind: string, id: string): string[] | undefined {
+  const [, its, version] = /^([a-z-]+):(\d+)#/.exec(id) ?? [];
+  if (its !== kind) return undefined;
+  if (version !== VERSION) {
+    throw new MooringError('EPROTONOSUPPORT', `the id has format ${version ?? ''}; upgrade Mooring to use it`);
+  }
+  return id
+    .split('#')
+    .slice(1)
+    .map((field) => field.replace(/%2[35]/g, decodeURIComponent));
+}
+
+export function homeFields(home: Home): string[] {
+  return 'name' in home ? [`@${home.name}`, ''] : [home.host, home.path.join('/')];
+}
+
+export function unlessInvalid<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch {
+    return undefined;
+  }
+}
+
+export function homeIn(host: string, share: string): Home | undefined {
+  return unlessInvalid(() =>
+    host.startsWith('@') ? parseServerName(host.slice(1)) : { host: parseHost(host), path: parsePath(share) },
+  );
 }
 
 export function formatVolumeId({ share, subDir, name, onDelete, options }: Volume): string {
   const path = subDir.join('/');
-  const home = 'name' in share ? [`@${share.name}`, ''] : [share.host, share.path.join('/')];
-  const fields = [...home, path === fileNameOf(name) ? '' : path, name, onDelete, options];
-  return [PREFIX + VERSION, ...fields.map((field) => escaped(field, /[%#]/g))].join('#');
+  return joinFields(KIND, [...homeFields(share), path === fileNameOf(name) ? '' : path, name, onDelete, options]);
 }
 
 /** Undefined for text that we cannot have issued. */
 export function parseVolumeId(id: string): Volume | undefined {
-  const version = /^mooring:(\d+)#/.exec(id)?.[1];
-  if (version === undefined) return undefined;
-  if (version !== VERSION) {
-    throw new MooringError('EPROTONOSUPPORT', `the volume id has format ${version}; upgrade Mooring to use it`);
-  }
-  const fields = id.split('#').map((field) => field.replace(/%2[35]/g, decodeURIComponent));
-  const [, host = '', share = '', subDir = '', name = '', policy, options = ''] = fields;
+  const fields = fieldsIn(KIND, id) ?? [];
+  const [host = '', path = '', directory = '', name = '', policy, options = ''] = fields;
   const onDelete = ON_DELETE.find((known) => known === policy);
-  if (fields.length !== FIELDS || !onDelete || name === '') return undefined;
-  try {
-    const home = host.startsWith('@')
-      ? parseServerName(host.slice(1))
-      : { host: parseHost(host), path: parsePath(share) };
-    return { share: home, subDir: parseSubDir(subDir || fileNameOf(name)), name, onDelete, options };
-  } catch {
-    return undefined;
-  }
+  const [share, subDir] = [homeIn(host, path), unlessInvalid(() => parseSubDir(directory || fileNameOf(name)))];
+  if (fields.length !== FIELDS || !onDelete || name === '' || !share || !subDir) return undefined;
+  return { share, subDir, name, onDelete, options };
 }

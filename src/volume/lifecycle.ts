@@ -5,7 +5,8 @@ import { type Claim, Claims } from './claims.js';
 import type { Directory } from '../nfs/directory.js';
 import type { Volume } from './id.js';
 import type { Ownership } from './parameters.js';
-import { clear, holdsVolumes } from './tree.js';
+import { dispose } from './trash.js';
+import { type Spared, survey } from './tree.js';
 
 const DIRECTORY_MODE = 0o755;
 const MAX_ARCHIVES = 1000;
@@ -36,14 +37,14 @@ async function makeParents(from: Directory, path: readonly Bytes[]): Promise<Ste
 }
 
 /** Removes the parents that are empty, and not volumes themselves. */
-async function prune(steps: readonly Step[]): Promise<void> {
-  for (const { parent, name } of steps.slice(0, -1).reverse()) {
+async function prune(steps: readonly Step[], keptLevels = 0): Promise<void> {
+  for (const { parent, name } of steps.slice(keptLevels, -1).reverse()) {
     if ((await new Claims(parent, name).all()).length > 0) return;
     if (!(await tolerate(parent.rmdir(name), 'EACCES', 'EPERM', 'EBUSY'))) return;
   }
 }
 
-async function own(directory: Directory, { mode, uid, gid }: Ownership): Promise<void> {
+export async function own(directory: Directory, { mode, uid, gid }: Ownership): Promise<void> {
   try {
     if (uid !== undefined || gid !== undefined) await directory.change({ uid, gid });
     if (mode !== undefined) await directory.change({ mode });
@@ -75,22 +76,40 @@ export async function createVolume(
     // Nobody deletes a volume whose creation was refused.
     if (!existing && errnoOf(error) !== 'ETIMEDOUT') {
       if (made) await parent.rmdir(name);
-      await claims.remove(volume.name);
-      await prune(await descend(share, volume));
+      await withdrawClaim(share, volume);
     }
     throw error;
   }
   return existing ?? wanted;
 }
 
-export async function volumeExists(share: Directory, volume: Volume): Promise<boolean> {
+export async function claimOf(share: Directory, volume: Volume): Promise<Claim | undefined> {
   const step = (await descend(share, volume))[volume.subDir.length - 1];
-  return (await step?.parent.child(step.name)) !== undefined;
+  return step && new Claims(step.parent, step.name).get(volume.name);
+}
+
+/** Claims the place of a volume whose directory comes later. */
+export async function reserveVolume(share: Directory, volume: Volume, claim: Claim): Promise<void> {
+  const { parent, name } = await makeParents(share, volume.subDir.map(bytesOf));
+  await new Claims(parent, name).add(volume.name, claim);
+}
+
+export async function withdrawClaim(share: Directory, volume: Volume): Promise<void> {
+  const steps = await descend(share, volume);
+  const step = steps[volume.subDir.length - 1];
+  if (step) await new Claims(step.parent, step.name).remove(volume.name);
+  await prune(steps);
 }
 
 /** `a/b` becomes `archived-a/b`, or `archived-a/b-2` and so on if that is taken. */
-async function archive(share: Directory, volume: Volume, from: Step, directory: Directory): Promise<void> {
-  if (await holdsVolumes(directory))
+async function archive(
+  share: Directory,
+  volume: Volume,
+  from: Step,
+  directory: Directory,
+  inside: Spared,
+): Promise<void> {
+  if (inside.length > 0 || (await survey(directory)).volumes)
     throw new MooringError('EBUSY', 'another volume lies inside it; delete that first');
   const path = volume.subDir.map((name, depth) => bytesOf(depth === 0 ? `archived-${name}` : name));
   const { parent, name } = await makeParents(share, path);
@@ -101,37 +120,44 @@ async function archive(share: Directory, volume: Volume, from: Step, directory: 
   throw new MooringError('EBUSY', `it has ${MAX_ARCHIVES} archives already; remove some`);
 }
 
-/** Touches a directory only if the volume has a claim on it, and no other volume has. Returns what became of it. */
-export async function deleteVolume(share: Directory, volume: Volume): Promise<string> {
+export interface Circumstances {
+  /** False for an id of csi-driver-nfs, which keeps no records. */
+  readonly needsRecord: boolean;
+  /** A retained directory is marked even if the volume had no record. */
+  readonly alwaysMark: boolean;
+  /** PersistentVolumes that lie in the directory. An empty path is the directory itself. */
+  readonly neighbours: Spared;
+  /** How many levels of `subDir` lead to the innermost PersistentVolume around it. */
+  readonly keptLevels: number;
+}
+
+/** Touches a directory only if it is the volume's, and no other volume's. Returns what became of it. */
+export async function deleteVolume(share: Directory, volume: Volume, circumstances: Circumstances): Promise<string> {
+  const { needsRecord, alwaysMark, neighbours, keptLevels } = circumstances;
   const steps = await descend(share, volume);
   const step = steps[volume.subDir.length - 1];
   if (!step) return 'gone already';
   const claims = new Claims(step.parent, step.name);
   const claimants = await claims.all();
-  if (!claimants.includes(Claims.fileOf(volume.name))) return 'not touched, since the volume has no record';
+  const recorded = claimants.includes(Claims.fileOf(volume.name));
+  if (needsRecord && !recorded) return 'not touched, since the volume has no record';
   if (volume.onDelete === 'retain') {
-    await claims.retain(volume.name);
+    if (!recorded && alwaysMark) await claims.add(volume.name, { id: '', capacityBytes: 0n });
+    if (recorded || alwaysMark) await claims.retain(volume.name);
     return 'retained';
   }
   const directory = await step.parent.child(step.name);
+  const shared = claimants.length > (recorded ? 1 : 0) || neighbours.some((path) => path.length === 0);
   let outcome = directory ? 'kept, since another volume has or had it too' : 'gone already';
-  if (directory && claimants.length === 1) {
+  if (directory && !shared) {
     try {
-      if (volume.onDelete === 'archive') {
-        await archive(share, volume, step, directory);
-        outcome = 'archived';
-      } else if (!(await clear(directory))) {
-        outcome = 'emptied, but for the volumes or file systems inside it';
-      } else if (await step.parent.rmdir(step.name)) {
-        outcome = 'deleted';
-      } else {
-        throw new MooringError('ENOTEMPTY', 'something is still writing to it, or it is still exported');
-      }
+      if (volume.onDelete === 'archive') await archive(share, volume, step, directory, neighbours);
+      outcome = volume.onDelete === 'archive' ? 'archived' : await dispose(share, step.parent, step.name, neighbours);
     } catch (error) {
       throw inContext(`cannot ${volume.onDelete} the directory`, error);
     }
   }
-  await claims.remove(volume.name);
-  await prune(steps);
+  if (recorded) await claims.remove(volume.name);
+  if (recorded || directory) await prune(steps, keptLevels);
   return outcome;
 }

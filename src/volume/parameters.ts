@@ -1,12 +1,16 @@
 /** What users write in a StorageClass's `parameters` and in a PersistentVolume's `volumeAttributes`. */
 import { inContext, MooringError } from '../base/error.js';
 import { quoted, suggestion } from '../base/text.js';
-import { parseHost, parsePath } from '../nfs/location.js';
+import { type Location, parseHost, parseLocation, parsePath } from '../nfs/location.js';
 import { fileNameOf, ON_DELETE, type OnDelete, parseSubDir } from './id.js';
 import { type Home, parseServerName } from './servers.js';
 
-const CLASS_KEYS = ['server', 'share', 'nfsServer', 'subDir', 'mountPermissions', 'onDelete', 'uid', 'gid'] as const;
-type Key = (typeof CLASS_KEYS)[number] | 'mountOptions';
+const HOME_KEYS = ['server', 'share', 'nfsServer'] as const;
+const MUTABLE_KEYS = ['mountPermissions', 'onDelete', 'uid', 'gid', 'enforceCapacity'] as const;
+const CLASS_KEYS = [...HOME_KEYS, 'subDir', ...MUTABLE_KEYS] as const;
+const SNAPSHOT_KEYS = [...HOME_KEYS, 'mountOptions'] as const;
+type Key = (typeof CLASS_KEYS)[number] | 'mountOptions' | 'capacity';
+type Given = Readonly<Record<string, string>>;
 
 /** Kubernetes adds keys of its own under this prefix. */
 const KUBERNETES = 'csi.storage.k8s.io/';
@@ -23,11 +27,15 @@ export interface Ownership {
   readonly gid: number | undefined;
 }
 
-export interface ClassParameters {
+export interface MutableParameters {
+  readonly onDelete: OnDelete | undefined;
+  readonly enforced: boolean | undefined;
+  readonly ownership: Ownership;
+}
+
+export interface ClassParameters extends MutableParameters {
   readonly share: Home;
   readonly subDir: readonly string[];
-  readonly onDelete: OnDelete | undefined;
-  readonly ownership: Ownership;
 }
 
 export interface VolumeAttributes {
@@ -35,6 +43,8 @@ export interface VolumeAttributes {
   readonly subDir: readonly string[];
   readonly mode: number | undefined;
   readonly mountOptions: string;
+  /** The capacity that it is held to, if any. */
+  readonly limitBytes: bigint | undefined;
 }
 
 function invalid(problem: string): never {
@@ -45,7 +55,7 @@ function invalid(problem: string): never {
 class Fields {
   private readonly values = new Map<string, string>();
 
-  constructor(given: Readonly<Record<string, string>>) {
+  constructor(given: Given) {
     for (const [typed, value] of Object.entries(given)) {
       const key = typed.trim().toLowerCase();
       if (this.values.has(key) && this.values.get(key) !== value.trim()) {
@@ -64,19 +74,38 @@ class Fields {
     }
   }
 
-  share(): Home {
+  /** What is not given is taken from `usual`, if there is one. */
+  share(usual?: Home): Home {
     const named = this.optional('nfsServer', parseServerName);
     if (named && (this.values.get('server') || this.values.get('share')))
       invalid('give nfsServer, or server and share, not both');
     if (named) return named;
-    const required = <T>(key: Key, parse: (text: string) => T): T =>
-      this.optional(key, parse) ?? invalid(`the parameter ${key} is missing`);
-    return { host: required('server', serverOf), path: required('share', parsePath) };
+    const [server, path] = [this.optional('server', serverOf), this.optional('share', shareOf)];
+    if (usual && !server && !path) return usual;
+    if (server?.path && path && server.path.join('/') !== path.join('/')) {
+      invalid('the parameter server has a path too; it must be the host alone; give the path as share');
+    }
+    const fallback = usual && 'host' in usual ? usual : undefined;
+    return {
+      host: server?.host ?? fallback?.host ?? invalid('the parameter server is missing'),
+      path: path ?? server?.path ?? fallback?.path ?? invalid('the parameter share is missing'),
+    };
+  }
+
+  /** `over` wins. */
+  mutable(over?: Fields): MutableParameters {
+    const read = <T>(key: Key, parse: (text: string) => T): T | undefined =>
+      (over?.values.get(key.toLowerCase()) ? over : this).optional(key, parse);
+    return {
+      onDelete: read('onDelete', policyOf),
+      enforced: read('enforceCapacity', flagOf),
+      ownership: { mode: read('mountPermissions', modeOf), uid: read('uid', idOf), gid: read('gid', idOf) },
+    };
   }
 
   expanded(template: string): string {
     const text = template.replace(/\$\{([^}]*)\}/g, (whole, field: string) => {
-      const key = TEMPLATE_FIELDS.get(field);
+      const key = TEMPLATE_FIELDS.get(field.trim().toLowerCase());
       if (!key) invalid(`${quoted(whole)} is not known${suggestion(field, TEMPLATE_FIELDS.keys())}`);
       const value = this.values.get(key);
       if (!value) invalid(`${whole} has no value; the provisioner needs --extra-create-metadata`);
@@ -86,10 +115,36 @@ class Fields {
   }
 }
 
-function serverOf(text: string): string {
-  return text.includes(':/')
-    ? invalid(`${quoted(text)} must be the host alone; give the path as share`)
-    : parseHost(text);
+/** A host, or `HOST:/PATH` as mount(8) takes it. */
+function serverOf(text: string): Pick<Location, 'host'> & Partial<Location> {
+  if (/^nfs4?:\/\//i.test(text)) invalid(`${quoted(text)} is a URL; give its host as server, and its path as share`);
+  const bare = text.replace(/(?<!:)\/+$|(?<=^[^:]+|\]):$/, '');
+  if (!bare.includes('/')) return { host: parseHost(bare) };
+  if (!bare.includes(':/')) invalid(`${quoted(text)} must be the host alone; give the path as share`);
+  const { host, path } = parseLocation(bare);
+  return { host, path };
+}
+
+function shareOf(text: string): string[] {
+  if (/^[\w.[\]:-]+:\//.test(text)) invalid(`${quoted(text)} must be the path alone; give the host as server`);
+  return parsePath(text);
+}
+
+function flagOf(text: string): boolean {
+  if (/^(true|yes|on|1)$/i.test(text)) return true;
+  return /^(false|no|off|0)$/i.test(text) ? false : invalid(`${quoted(text)} is not "true" or "false"`);
+}
+
+/** A Kubernetes quantity, rounded up to whole bytes. */
+export function parseQuantity(text: string): bigint {
+  const [, whole = '', fraction = '', unit = '', exponent = '0'] =
+    /^(\d{1,19})(?:\.(\d{1,9}))?(?:([kMGTPEm]|[KMGTPE]i)|[eE](\d\d?))?$/.exec(text) ??
+    invalid(`${quoted(text)} is not a size such as "10Gi"`);
+  const power = unit && unit !== 'm' ? 'KMGTPE'.indexOf(unit.charAt(0).toUpperCase()) + 1 : 0;
+  const scaled =
+    BigInt(whole + fraction) * (unit.endsWith('i') ? 1024n : 1000n) ** BigInt(power) * 10n ** BigInt(exponent);
+  const divisor = 10n ** BigInt(fraction.length + (unit === 'm' ? 3 : 0));
+  return (scaled + divisor - 1n) / divisor;
 }
 
 /** 0 means that the mode is left alone. */
@@ -110,37 +165,60 @@ function policyOf(text: string): OnDelete {
   return policy ?? invalid(`${quoted(text)} is not one of ${ON_DELETE.join(', ')}`);
 }
 
-export function parseClassParameters(volumeName: string, given: Readonly<Record<string, string>>): ClassParameters {
+function fieldsOf(given: Given, keys: readonly Key[]): Fields {
   for (const typed of Object.keys(given)) {
     const key = typed.trim().toLowerCase();
-    if (key.startsWith(KUBERNETES) || CLASS_KEYS.some((known) => known.toLowerCase() === key)) continue;
-    const hint = key === 'mountoptions' ? "; use the class's own field mountOptions" : suggestion(key, CLASS_KEYS);
-    invalid(`unknown parameter ${quoted(typed)}${hint}`);
+    const among = (known: readonly Key[]): boolean => known.some((each) => each.toLowerCase() === key);
+    if (key.startsWith(KUBERNETES) || among(keys)) continue;
+    if (keys === MUTABLE_KEYS && among(CLASS_KEYS)) invalid(`the parameter ${quoted(typed)} cannot be changed`);
+    const misplaced = keys === CLASS_KEYS && key === 'mountoptions';
+    invalid(
+      `unknown parameter ${quoted(typed)}${misplaced ? "; use the class's own field mountOptions" : suggestion(key, keys)}`,
+    );
   }
-  const fields = new Fields(given);
+  return new Fields(given);
+}
+
+/** `mutable` are the parameters of a VolumeAttributesClass. */
+export function parseClassParameters(volumeName: string, given: Given, mutable: Given = {}): ClassParameters {
+  const fields = fieldsOf(given, CLASS_KEYS);
   return {
     share: fields.share(),
     subDir:
       fields.optional('subDir', (text) => parseSubDir(fields.expanded(text))) ?? parseSubDir(fileNameOf(volumeName)),
-    onDelete: fields.optional('onDelete', policyOf),
-    ownership: {
-      mode: fields.optional('mountPermissions', modeOf),
-      uid: fields.optional('uid', idOf),
-      gid: fields.optional('gid', idOf),
-    },
+    ...fields.mutable(fieldsOf(mutable, MUTABLE_KEYS)),
   };
 }
 
+export function parseMutableParameters(given: Given): MutableParameters {
+  return fieldsOf(given, MUTABLE_KEYS).mutable();
+}
+
+/** A snapshot lies on its source's share, unless its class names another. */
+export function parseSnapshotParameters(given: Given, source: Home): { share: Home; mountOptions: string } {
+  const fields = fieldsOf(given, SNAPSHOT_KEYS);
+  return { share: fields.share(source), mountOptions: fields.optional('mountOptions', String) ?? '' };
+}
+
+/** The share alone, whatever else is given. */
+export function parseHome(given: Given): Home {
+  return new Fields(given).share();
+}
+
 /** The slashes at the ends keep spaces there from being trimmed away. */
-export function attributesOf({ share, subDir }: Pick<ClassParameters, 'share' | 'subDir'>): Record<string, string> {
+export function attributesOf(
+  { share, subDir }: Pick<ClassParameters, 'share' | 'subDir'>,
+  limitBytes?: bigint,
+): Record<string, string> {
   const exact = (path: string): string => (path === path.trim() ? path : `/${path}/`);
   const home: Record<string, string> =
     'name' in share ? { nfsServer: share.name } : { server: share.host, share: exact(`/${share.path.join('/')}`) };
-  return { ...home, subDir: exact(subDir.join('/')) };
+  const limit: Given = limitBytes === undefined ? {} : { enforceCapacity: 'true', capacity: String(limitBytes) };
+  return { ...home, subDir: exact(subDir.join('/')), ...limit };
 }
 
 /** Unknown keys are ignored, as other tools add some. A near miss of `subDir` is not: it would expose the share. */
-export function parseVolumeAttributes(given: Readonly<Record<string, string>>): VolumeAttributes {
+export function parseVolumeAttributes(given: Given): VolumeAttributes {
   for (const typed of Object.keys(given)) {
     const hint = typed.trim().toLowerCase() === 'subdir' ? '' : suggestion(typed, ['subDir']);
     if (hint) invalid(`unknown parameter ${quoted(typed)}${hint}`);
@@ -153,12 +231,17 @@ export function parseVolumeAttributes(given: Readonly<Record<string, string>>): 
     subDir,
     mode: fields.optional('mountPermissions', modeOf),
     mountOptions: fields.optional('mountOptions', String) ?? '',
+    limitBytes: fields.optional('enforceCapacity', flagOf)
+      ? (fields.optional('capacity', parseQuantity) ??
+        invalid('enforceCapacity needs the attribute capacity, such as "10Gi"'))
+      : undefined,
   };
 }
 
 /** The NfsServer that a volume is on, whether or not its other attributes are right. */
-export function serverNameIn(given: Readonly<Record<string, string>>): string | undefined {
+export function serverNameIn(given: Given): string | undefined {
   return Object.entries(given)
     .find(([key]) => key.trim().toLowerCase() === 'nfsserver')?.[1]
-    .trim();
+    .trim()
+    .toLowerCase();
 }

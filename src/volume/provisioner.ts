@@ -1,144 +1,168 @@
-/** The controller's work: volumes as directories of a share, reached through the client library. */
-import { errnoOf, inContext, messageOf, MooringError, tolerate } from '../base/error.js';
+/** Creating and deleting volumes, as directories of a share. */
+import { MooringError, tolerate } from '../base/error.js';
 import { sleep } from '../base/wait.js';
-import { clientSettings, connectionOptions, parseOptions } from '../mount/options.js';
-import { ATTACH_LIMIT_MS, ClientPool } from '../nfs/pool.js';
+import { connectionOptions } from '../mount/options.js';
+import { bytesOf } from '../nfs/client.js';
 import type { Environment } from '../rpc/environment.js';
 import type { Claim } from './claims.js';
-import { Directory } from '../nfs/directory.js';
-import { formatVolumeId, type OnDelete, parseVolumeId, type Volume } from './id.js';
-import { createVolume, deleteVolume, volumeExists } from './lifecycle.js';
-import { attributesOf, parseClassParameters } from './parameters.js';
-import { checkManagedSubDir, formatPlace, serverOf, type Surroundings } from './servers.js';
-
-/** Removing one large file can take a server this long. */
-const SILENCE_LIMIT_MS = 5 * ATTACH_LIMIT_MS;
+import { subjectOf } from './cluster.js';
+import type { Copier } from './copy/copier.js';
+import { ON_DELETE, type Volume } from './id.js';
+import type { Job, Jobs } from './jobs.js';
+import { claimOf, createVolume, deleteVolume, reserveVolume, withdrawClaim } from './lifecycle.js';
+import { attributesOf, type Ownership, parseClassParameters } from './parameters.js';
+import type { Located, Registry } from './registry.js';
+import { checkManagedSubDir, formatPlace, serverOf } from './servers.js';
+import type { OpenShare, Shares } from './shares.js';
+import { type Origin, originKey, type Sources } from './sources.js';
+import type { Janitor } from './trash.js';
 
 /** A managed server keeps a directory until it has withdrawn its export, a moment after the volume is released. */
 const WITHDRAWAL_ATTEMPTS = 10;
 
+/** What the controller's parts share. */
+export interface Works {
+  readonly env: Environment;
+  readonly registry: Registry;
+  readonly shares: Shares;
+  readonly jobs: Jobs;
+  readonly janitor: Janitor;
+  readonly copier: Copier;
+  readonly sources: Sources;
+}
+
 export interface Order {
   readonly name: string;
   readonly parameters: Readonly<Record<string, string>>;
+  /** Those of a VolumeAttributesClass, which win. */
+  readonly mutableParameters: Readonly<Record<string, string>>;
   readonly mountOptions: readonly string[];
   /** Either may be 0, for no bound. */
   readonly leastBytes: bigint;
   readonly mostBytes: bigint;
+  readonly origin: Origin | undefined;
 }
 
-export interface Provisioned extends Claim {
+export interface Provisioned {
+  readonly id: string;
+  readonly capacityBytes: bigint;
   /** What a node needs in order to mount it. */
   readonly attributes: Record<string, string>;
 }
 
-/** `extraOptions` are mount options from a Secret. They are used for the call, and stored nowhere. */
+/** A volume that is being created. */
+interface Draft {
+  readonly order: Order;
+  readonly secret: string;
+  readonly volume: Volume;
+  readonly wanted: Claim;
+  readonly ownership: Ownership;
+  /** Throws if a claim that the volume has already will not do. */
+  readonly accept: (existing: Claim) => void;
+}
+
+export function provisioned(volume: Volume, { id, capacityBytes, enforced }: Claim): Provisioned {
+  return { id, capacityBytes, attributes: attributesOf(volume, enforced ? capacityBytes : undefined) };
+}
+
+/** `secret` is mount options from a Secret. */
 export class Provisioner {
-  private readonly pool: ClientPool;
-  /** The directories being worked on, each with a slash at its end. */
-  private readonly busy = new Set<string>();
+  constructor(private readonly works: Works) {}
 
-  constructor(
-    private readonly env: Environment,
-    private readonly surroundings: Surroundings,
-    private readonly defaultOnDelete: OnDelete,
-  ) {
-    this.pool = new ClientPool(env);
-  }
-
-  async create(order: Order, extraOptions: string): Promise<Provisioned> {
-    const { name, leastBytes, mostBytes } = order;
-    const { share, subDir, onDelete = this.defaultOnDelete, ownership } = parseClassParameters(name, order.parameters);
-    const { managed, leaving } = await serverOf(share, this.surroundings);
+  async create(order: Order, secret: string): Promise<Provisioned> {
+    const { env, registry, shares, jobs } = this.works;
+    const { name, leastBytes, mostBytes, origin } = order;
+    const parameters = parseClassParameters(name, order.parameters, order.mutableParameters);
+    const { share, subDir, onDelete = registry.settings.defaultOnDelete, ownership, enforced } = parameters;
+    const { managed, leaving } = await serverOf(share, shares.surroundings);
     if (managed) checkManagedSubDir(subDir);
     if (leaving) throw new MooringError('EBUSY', 'the NfsServer is being deleted');
     const volume: Volume = { share, subDir, name, onDelete, options: connectionOptions(order.mountOptions) };
-    const wanted = { id: formatVolumeId(volume), capacityBytes: leastBytes || mostBytes };
-    const accept = ({ id, capacityBytes }: Claim): void => {
-      if (id !== wanted.id || capacityBytes < leastBytes || (mostBytes > 0n && capacityBytes > mostBytes)) {
-        throw new MooringError('EEXIST', 'a volume of this name exists, with another size or other parameters');
+    const source = origin && originKey(origin);
+    const wanted = { id: registry.idOf(volume), capacityBytes: leastBytes || mostBytes, enforced, source };
+    const accept = ({ id, capacityBytes, source: existing }: Claim): void => {
+      const fits = capacityBytes >= leastBytes && (mostBytes === 0n || capacityBytes <= mostBytes);
+      if (id !== wanted.id || existing !== source || !fits) {
+        throw new MooringError('EEXIST', 'a volume of this name exists, with another size, source or parameters');
       }
     };
-    const claim = await this.alone(volume, extraOptions, (root) =>
-      createVolume(root, volume, wanted, ownership, accept),
+    const place = formatPlace(share, subDir);
+    const key = JSON.stringify(['create', wanted.id, source, `${leastBytes}-${mostBytes}`]);
+    const claim = await jobs.run({ key, place }, (job) =>
+      shares.on({ ...volume, secret }, (open) =>
+        origin
+          ? this.fill(open, { order, secret, volume, wanted, ownership, accept }, origin, job)
+          : createVolume(open.root, volume, wanted, ownership, accept),
+      ),
     );
-    this.env.log.info({ directory: formatPlace(volume.share, volume.subDir) }, `volume ${name} is ready`);
-    return {
-      ...claim,
-      attributes: attributesOf(volume),
-    };
+    env.log.info({ directory: place }, `volume ${name} is ready`);
+    return provisioned(volume, claim);
   }
 
-  async delete(id: string, extraOptions: string): Promise<void> {
-    const volume = parseVolumeId(id);
-    if (!volume) {
-      this.env.log.warn({ volume: id }, 'nothing is deleted for a volume that this driver did not create');
+  async delete(id: string, secret: string): Promise<void> {
+    const { env, registry, shares, jobs } = this.works;
+    const volume = await registry.find(id, secret);
+    if (!volume || volume.origin === 'static') {
+      env.log.warn({ volume: id }, 'nothing is deleted for a volume that this driver did not create');
       return;
     }
-    const { managed } = await serverOf(volume.share, this.surroundings);
-    const outcome = await this.alone(volume, extraOptions, async (root) => {
-      for (let attempt = 1; managed && attempt < WITHDRAWAL_ATTEMPTS; attempt++) {
-        const done = await tolerate(deleteVolume(root, volume), 'ENOTEMPTY');
-        if (done) return done;
-        await sleep(this.env.clock, 500);
-      }
-      return deleteVolume(root, volume);
+    const place = formatPlace(volume.share, volume.subDir);
+    await jobs.run({ key: `delete ${id}`, place, removes: true }, async (job) => {
+      const outcome = await shares.on(volume, (open) => this.remove(open, volume, job));
+      env.log.info({ directory: place }, `volume ${volume.name}: its directory is ${outcome}`);
     });
-    this.env.log.info(
-      { directory: formatPlace(volume.share, volume.subDir) },
-      `volume ${volume.name}: its directory is ${outcome}`,
-    );
   }
 
-  async exists(id: string, extraOptions: string): Promise<boolean> {
-    const volume = parseVolumeId(id);
-    return volume !== undefined && this.onShare(volume, extraOptions, (root) => volumeExists(root, volume));
-  }
-
-  /** Refuses while a call is at work on the same directory, or on one above or below it. */
-  private async alone<T>(volume: Volume, extraOptions: string, work: (root: Directory) => Promise<T>): Promise<T> {
-    const path = `${formatPlace(volume.share, volume.subDir)}/`;
-    if ([...this.busy].some((other) => other.startsWith(path) || path.startsWith(other))) {
-      throw new MooringError('EALREADY', 'another call is at work on this volume');
-    }
-    this.busy.add(path);
-    try {
-      return await this.onShare(volume, extraOptions, work);
-    } finally {
-      this.busy.delete(path);
-    }
-  }
-
-  private async onShare<T>(volume: Volume, extraOptions: string, work: (root: Directory) => Promise<T>): Promise<T> {
-    const { hosts, path, mountOptions } = await serverOf(volume.share, this.surroundings);
-    const { choices } = parseOptions([connectionOptions(mountOptions), volume.options, extraOptions]);
-    // Never hard: the caller retries, and should hear why.
-    const settings = { ...clientSettings(hosts, choices), giveUpAfterMs: SILENCE_LIMIT_MS };
-    const attachment = await this.pool.attach({}, { host: hosts[0] ?? '', path }, settings).catch((error: unknown) => {
-      // A share that is missing today says nothing of whether the volume exists.
-      throw errnoOf(error) === 'ENOENT' ? new MooringError('ENXIO', messageOf(error), error) : error;
+  private async fill(open: OpenShare, draft: Draft, origin: Origin, job: Job): Promise<Claim> {
+    const { order, secret, volume, wanted, ownership, accept } = draft;
+    const existing = await claimOf(open.root, volume);
+    if (existing) accept(existing);
+    const claim = existing ?? wanted;
+    await this.works.copier.deliver(job, {
+      site: { ...volume, secret },
+      share: open.root,
+      key: `${wanted.id} ${originKey(origin)}`,
+      path: volume.subDir.map(bytesOf),
+      begun: existing !== undefined,
+      subject: subjectOf('claim', order.parameters),
+      limitBytes: claim.enforced && claim.capacityBytes > 0n ? Number(claim.capacityBytes) : Infinity,
+      ownership,
+      withSource: (work) => this.works.sources.open(origin, secret, job, work),
+      begin: () => reserveVolume(open.root, volume, wanted),
+      giveUp: () => withdrawClaim(open.root, volume),
+      // Until a node has scanned it.
+      done: async ({ used }) => {
+        await (await open.ensureBook(volume.subDir, wanted.id)).update((tally) => ({ ...tally, used, scannedAt: 0 }));
+      },
     });
-    try {
-      return await work(new Directory(attachment.client, attachment.share));
-    } catch (error) {
-      throw inContext(formatPlace(volume.share, volume.subDir), explained(error));
-    } finally {
-      await attachment.release();
-    }
+    return claim;
   }
-}
 
-function explained(error: unknown): unknown {
-  switch (errnoOf(error)) {
-    case 'EACCES':
-      return new MooringError(
-        'EACCES',
-        `${messageOf(error)}; root, or whoever it is squashed to, must be able to write to the share`,
-      );
-    // A call for a neighbour has pruned a parent that we were about to use.
-    case 'ENOENT':
-    case 'ESTALE':
-      return new MooringError('EALREADY', `a directory went away during the call: ${messageOf(error)}`);
-    default:
-      return error;
+  private async remove(open: OpenShare, volume: Located, job: Job): Promise<string> {
+    const { env, registry, janitor } = this.works;
+    const book = await open.findBook(volume.subDir, volume.id);
+    const terms = await book?.terms();
+    const changed = ON_DELETE.find((policy) => policy === terms?.onDelete);
+    const onDelete = changed ?? volume.onDelete;
+    const circumstances = {
+      needsRecord: volume.origin === 'ours',
+      // The terms go below, and a repeated call would have only the id to go by.
+      alwaysMark: changed !== undefined,
+      ...(await registry.neighbours(volume)),
+    };
+    job.goesOn(() => 'the directory is being deleted');
+    const attempt = (): Promise<string> => deleteVolume(open.root, { ...volume, onDelete }, circumstances);
+    let outcome: string | undefined;
+    for (let tries = 1; open.server.managed && tries < WITHDRAWAL_ATTEMPTS; tries++) {
+      if ((outcome = await tolerate(attempt(), 'ENOTEMPTY'))) break;
+      await sleep(env.clock, 500);
+    }
+    outcome ??= await attempt();
+    if (book) {
+      await book.erase(!(await open.root.below(volume.subDir.map(bytesOf))));
+      await open.dropBook(volume.subDir);
+    }
+    await janitor.sweepIfNeeded(volume, open.root);
+    return outcome;
   }
 }

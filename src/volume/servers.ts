@@ -1,8 +1,8 @@
 /** Servers that a class names instead of giving an address, and what else only a cluster knows of a volume. */
-import { createHash } from 'node:crypto';
 import { MooringError } from '../base/error.js';
 import { quoted } from '../base/text.js';
 import { formatLocation, type Location } from '../nfs/location.js';
+import { digestOf } from '../usage/book.js';
 
 export interface NamedServer {
   readonly name: string;
@@ -43,8 +43,12 @@ export const NO_CLUSTER: Surroundings = {
   policy: () => undefined,
 };
 
+/** It names the server's Service, and its pod's labels. */
+export const SERVER_NAME = /^[a-z0-9]([a-z0-9-]{0,38}[a-z0-9])?$/;
+
 export function parseServerName(text: string): NamedServer {
-  if (/^[a-z\d]([a-z\d-]{0,38}[a-z\d])?$/.test(text)) return { name: text };
+  const name = text.toLowerCase();
+  if (SERVER_NAME.test(name)) return { name };
   throw new MooringError(
     'EINVAL',
     `${quoted(text)} is not the name of an NfsServer; give a host as the parameter server`,
@@ -64,9 +68,12 @@ export function formatPlace(home: Home, subDir: readonly string[]): string {
 /** A managed server's export of all its volumes, which only controllers may use. */
 export const MANAGED_SHARE = ['volumes'];
 
+/** A managed server's export of the volumes' accounts, for nodes and controllers. */
+export const MANAGED_USAGE = ['usage'];
+
 /** A managed server's export of one volume, which only nodes may use. */
 export function managedExport(subDir: readonly string[]): string[] {
-  return ['exports', createHash('sha256').update(subDir.join('/')).digest('hex').slice(0, 32)];
+  return ['exports', digestOf(subDir.join('/'))];
 }
 
 /** The path goes into the server's configuration file, so it is kept to characters that mean nothing there. */

@@ -9,8 +9,9 @@ import { type Mount, MOUNT_TYPE } from '../mount/mount.js';
 import type { Mounter } from '../mount/mounter.js';
 import { parseOptions } from '../mount/options.js';
 import type { Logger } from '../telemetry/log.js';
+import { detachKernelMount, isKernelMount } from './kernel-mounts.js';
 import type { Surroundings } from './servers.js';
-import { planMount, type Staging } from './staging.js';
+import { checkInline, planMount, type Staging } from './staging.js';
 
 /** A managed server exports a volume a moment after its PersistentVolume appears. */
 const EXPORT_ATTEMPTS = 10;
@@ -20,6 +21,8 @@ export interface Publishing extends Staging {
   readonly readOnly: boolean;
   /** No other target may have the volume at the same time. */
   readonly exclusive: boolean;
+  /** The pod's fsGroup. */
+  readonly group: number | undefined;
 }
 
 /** It is kept with the mount, so it is part of the saved state's format. */
@@ -30,8 +33,8 @@ interface Staged {
 }
 
 export class Stager {
-  /** Told of writes that an unstage gave up. */
-  onLoss: ((volumeId: string, mount: Mount, lostBytes: number) => void) | undefined;
+  /** Told of each mount that is unstaged, and of the writes that were given up then. */
+  onUnstaged: ((volumeId: string, mount: Mount, lostBytes: number) => void) | undefined;
   private readonly staged = new Map<Mount, Staged>();
   private readonly queues = new Map<string, { serial: Serial; waiting: number }>();
   private readonly busyPaths = new Set<string>();
@@ -67,19 +70,16 @@ export class Stager {
   /** Returns how many bytes were given up because the server did not take them. */
   unstage(volumeId: string, stagingPath: string): Promise<number> {
     return this.inTurn(volumeId, stagingPath, async (path) => {
-      let lostBytes = 0;
-      for (const mount of this.mounter.madeAt(path)) {
-        if (this.staged.get(mount)?.staging.volumeId !== volumeId) continue;
-        lostBytes += await mount.unmount();
-        if (lostBytes > 0) this.onLoss?.(volumeId, mount, lostBytes);
-      }
+      const lostBytes = await this.unmount(volumeId, path);
       await this.ours(path);
       return lostBytes;
     });
   }
 
-  publish({ targetPath, readOnly: askedReadOnly, exclusive, ...staging }: Publishing): Promise<void> {
+  publish({ targetPath, readOnly: askedReadOnly, exclusive, group, ...staging }: Publishing): Promise<void> {
     return this.inTurn(staging.volumeId, targetPath, async (target) => {
+      // Kubelet publishes again when it restarts. The pod keeps what csi-driver-nfs gave it.
+      if (isKernelMount(await mountAt(target))) return;
       const stagingPath = await tablePath(staging.stagingPath);
       // Kubelet does not stage again when a mount has been lost.
       const mount = (await this.ours(stagingPath)) ?? (await this.mount(staging, stagingPath));
@@ -97,21 +97,51 @@ export class Stager {
       if (table.some(({ path, device }) => device === mount.device && staged.targets.includes(path))) {
         throw new MooringError('EBUSY', 'the volume is for a single writer, and is published elsewhere on this node');
       }
+      await this.admitGroup(mount, group, readOnly);
       await makeMountPoint(target);
       this.amend(mount, { targets: [...staged.targets.filter((path) => path !== target), target] });
       await bind(source, target, readOnly);
     });
   }
 
-  unpublish(volumeId: string, targetPath: string): Promise<void> {
+  /** A volume that a pod describes itself is mounted at its target, and goes with the pod. */
+  publishInline(
+    { targetPath, readOnly, group, volumeId, attributes, mountOptions }: Publishing,
+    namespace: string | undefined,
+  ): Promise<void> {
     return this.inTurn(volumeId, targetPath, async (target) => {
+      if (isKernelMount(await mountAt(target))) return;
+      const staging = {
+        volumeId,
+        stagingPath: target,
+        attributes,
+        mountOptions: [...mountOptions, ...(readOnly ? ['ro'] : [])],
+      };
+      checkInline(staging);
+      const mount = (await this.ours(target)) ?? (await this.mount(staging, target, namespace));
+      if (!isSame(this.staged.get(mount)?.staging, staging)) {
+        throw new MooringError('EEXIST', `${target} is published already, with another volume or access`);
+      }
+      await this.admitGroup(mount, group, mount.spec.choices.flags.ro === true);
+    });
+  }
+
+  /** Returns how many bytes of an inline volume were given up. */
+  unpublish(volumeId: string, targetPath: string): Promise<number> {
+    return this.inTurn(volumeId, targetPath, async (target) => {
+      while (isKernelMount(await mountAt(target))) {
+        await detachKernelMount(target);
+        this.log.info({ path: target }, "unmounted a mount of the kernel's NFS client");
+      }
+      const lostBytes = await this.unmount(volumeId, target);
       for (let mount; (mount = await this.ours(target));) {
         const staged = this.staged.get(mount);
-        if (staged?.staging.volumeId !== volumeId) return;
+        if (staged?.staging.volumeId !== volumeId) return lostBytes;
         await detach(target);
         this.amend(mount, { targets: staged.targets.filter((path) => path !== target) });
       }
       await tolerate(rmdir(target), 'ENOENT');
+      return lostBytes;
     });
   }
 
@@ -119,6 +149,8 @@ export class Stager {
   async find(volumeId: string, path: string | undefined): Promise<Mount | 'dead'> {
     const entry = path === undefined ? undefined : await mountAt(await tablePath(path));
     if (entry?.type === MOUNT_TYPE && !this.mounter.serving(entry.device)) return 'dead';
+    if (isKernelMount(entry))
+      throw new MooringError('ENOENT', "the pod has the kernel's NFS mount until it is restarted");
     const found = this.volumes().find(
       ([id, { device }]) => id === volumeId && (path === undefined || device === entry?.device),
     );
@@ -160,8 +192,24 @@ export class Stager {
     mount.amend({ note });
   }
 
-  private async mount(staging: Staging, path: string): Promise<Mount> {
-    const namespace = await this.surroundings.namespaceOf(staging.volumeId);
+  private async admitGroup(mount: Mount, gid: number | undefined, readOnly: boolean): Promise<void> {
+    const refusal = gid === undefined ? undefined : await mount.admitGroup(gid, !readOnly);
+    if (refusal) this.log.warn({ path: mount.path, gid }, `the server does not let fsGroup be applied: ${refusal}`);
+  }
+
+  private async unmount(volumeId: string, path: string): Promise<number> {
+    let lostBytes = 0;
+    for (const mount of this.mounter.madeAt(path)) {
+      if (this.staged.get(mount)?.staging.volumeId !== volumeId) continue;
+      const lost = await mount.unmount();
+      this.onUnstaged?.(volumeId, mount, lost);
+      lostBytes += lost;
+    }
+    return lostBytes;
+  }
+
+  private async mount(staging: Staging, path: string, podNamespace?: string): Promise<Mount> {
+    const namespace = podNamespace ?? (await this.surroundings.namespaceOf(staging.volumeId));
     // An earlier mount may still be writing back.
     await Promise.allSettled(this.mounter.madeAt(path).map((mount) => mount.unmount()));
     for (let attempt = 1; ; attempt++) {

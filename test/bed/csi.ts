@@ -18,12 +18,13 @@ const BLANK = {
     volumePath: '',
     volumePublishPath: '',
     readonly: false,
+    ...{ snapshotId: '', sourceVolumeId: '', startingToken: '', maxEntries: 0 },
   },
   ...{ volumeCapabilities: [], parameters: {}, secrets: {}, mutableParameters: {}, volumeContext: {} },
 };
 
-export function capability(mountFlags = [], mode = Mode.MULTI_NODE_MULTI_WRITER) {
-  return { mount: { fsType: '', mountFlags }, accessMode: { mode } };
+export function capability(mountFlags = [], mode = Mode.MULTI_NODE_MULTI_WRITER, volumeMountGroup = '') {
+  return { mount: { fsType: '', mountFlags, volumeMountGroup }, accessMode: { mode } };
 }
 
 /** Each call makes its own connection, as kubelet's do. A failure's `status` is the code's name. */

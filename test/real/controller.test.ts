@@ -78,7 +78,7 @@ describe('creating', () => {
   test.each([
     [{ volumeCapabilities: [capability(['hrad'])] }, /unknown mount option "hrad"/],
     [{ volumeCapabilities: [{ block: {}, accessMode: { mode: 1 } }] }, /block device/],
-    [{ volumeContentSource: {} }, /cannot be cloned or restored/],
+    [{ volumeContentSource: {} }, /neither a snapshot nor a volume/],
   ])('refuses the request %j', async (request, details) => {
     await expect(create('pvc-1', {}, request)).rejects.toMatchObject(failure('INVALID_ARGUMENT', details));
   });

@@ -37,6 +37,9 @@ spec:
         - name: Capacity
           type: string
           jsonPath: .spec.capacity
+        - name: Used
+          type: string
+          jsonPath: .status.used
         - name: Used%
           type: integer
           jsonPath: .status.usedPercent
@@ -151,8 +154,17 @@ spec:
                       - fatalNetErrors
                       - fatalNetErrorsSource
                 usedPercent:
-                  description: Of the file system that the volume is on, to within five points.
+                  description: Of its limit or of its file system, whichever is fuller, to within five points.
                   type: integer
+                usedBytes:
+                  description: What the volume holds, as a node last said.
+                  type: integer
+                usedInodes:
+                  description: Its files and directories.
+                  type: integer
+                used:
+                  description: usedBytes, rounded for reading.
+                  type: string
           required:
             - spec
           description: A volume, and how it is doing.
