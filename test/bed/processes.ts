@@ -70,3 +70,10 @@ export async function until(condition, what, limitMs = 60_000, everyMs = 50) {
   }
   throw new Error(`gave up waiting for ${what}`);
 }
+
+/** A shell that runs `first`, says so, and runs `then` when told to. */
+export async function paused(directory, first, then) {
+  const program = start(shell(directory, `${first}; echo paused; read -r; ${then}`), { input: null });
+  await program.says('paused');
+  return () => (program.stdin.end('\n'), program.ended);
+}

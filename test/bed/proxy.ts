@@ -6,7 +6,6 @@ import {
   decode_COMPOUND4res,
   encode_COMPOUND4res,
   nfs_opnum4_names,
-  OP_SEQUENCE,
 } from '../../src/nfs/v4/nfs4.gen.js';
 import { decode_rpc_msg } from '../../src/rpc/rpc.gen.js';
 import { XdrReader } from '../../src/xdr/reader.js';
@@ -37,12 +36,24 @@ export function failed(record, status, index = -1) {
   });
 }
 
-/** What a server would answer to refuse a call at its SEQUENCE, without running it. */
-export function refusal({ xid }, status) {
+/** What a server would answer if it ran nothing, and these were its results. */
+export function answered({ xid }, status, resarray) {
   const writer = new XdrWriter();
   for (const word of [xid, 1, 0, 0, 0, 0]) writer.uint32(word);
-  encode_COMPOUND4res(writer, { status, tag: '', resarray: [{ op: OP_SEQUENCE, res: { status } }] });
+  encode_COMPOUND4res(writer, { status, tag: '', resarray });
   return writer.toBuffer();
+}
+
+/** A call that is refused at the operation at `index`. Those before it must be such as return nothing. */
+export function refusal(call, status, index = 0) {
+  const results = call.operations
+    .slice(0, index + 1)
+    .map(({ op }, at) => ({ op, res: { status: at < index ? 0 : status } }));
+  return answered(call, status, results);
+}
+
+export function statusIn(reply) {
+  return reply.readUInt32BE(REPLY_HEADER_BYTES);
 }
 
 /** Calls back with each whole record. Neither side that we relay splits one into fragments. */
@@ -60,22 +71,25 @@ export function eachRecord(socket, onRecord) {
   });
 }
 
+const isCall = (record) => record.readUInt32BE(4) === 0;
+
 function describeCall(record) {
   const reader = new XdrReader(record);
-  const { xid } = decode_rpc_msg(reader);
-  const { argarray } = decode_COMPOUND4args(reader);
+  const { xid, body } = decode_rpc_msg(reader);
+  const { minorversion, argarray = [] } =
+    body.cbody.vers === 4 && body.cbody.proc === 1 ? decode_COMPOUND4args(reader) : {};
   const args = Object.fromEntries(argarray.map(({ op, args }) => [nfs_opnum4_names.get(op).slice(3), args ?? {}]));
-  return { xid, record, args };
+  return { xid, record, args, minorversion, operations: argarray };
 }
 
-export async function listen(onConnection) {
+export async function listen(onConnection, { host = '127.0.0.1', port = 0 } = {}) {
   const sockets = new Set();
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);
     socket.on('error', () => undefined).on('close', () => sockets.delete(socket));
     onConnection(socket);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(port, host), 'listening');
   const cut = () => sockets.forEach((socket) => socket.resetAndDestroy());
   return {
     port: server.address().port,
@@ -89,32 +103,61 @@ export async function listen(onConnection) {
 
 /**
  * Tests replace `rules.call` and `rules.reply`. Each gets the call, whose `args` are keyed by operation, and passes
- * bytes on with `send`, or does not. A call may be given an `answer` instead.
+ * bytes on with `send`, or does not. A call may be given an `answer` instead. The server's own calls go through
+ * `rules.callback`, and the client's replies to them through `rules.calledBack`.
+ *
+ * With `samePort`, a client that comes again from the same port is still the same connection to the server.
  */
-export async function startProxy(address) {
-  const pass = { call: (call, send) => send(framed(call.record)), reply: (_, record, send) => send(framed(record)) };
+export async function startProxy(address, { samePort = false, ...at } = {}) {
+  const relay = (record, send) => send(framed(record));
+  const pass = {
+    call: (call, send) => relay(call.record, send),
+    reply: (_, record, send) => relay(record, send),
+    callback: relay,
+    calledBack: relay,
+  };
   const rules = { ...pass };
   const calls = [];
+  const links = new Map();
+  let latest;
+  const link = (port) => {
+    const made = { server: connect({ host: address, port: 2049, noDelay: true }), waiting: new Map() };
+    const send = (bytes) => made.client.write(bytes);
+    made.server.on('error', () => undefined).on('close', () => made.client.destroy());
+    eachRecord(made.server, (record) => {
+      if (isCall(record)) return rules.callback(record, send);
+      const call = made.waiting.get(record.readUInt32BE());
+      made.waiting.delete(call?.xid);
+      if (call) rules.reply(call, record, send);
+    });
+    if (samePort) links.set(port, made);
+    return made;
+  };
   const listener = await listen((client) => {
-    const server = connect({ host: address, port: 2049, noDelay: true });
-    const waiting = new Map();
-    server.on('error', () => undefined).on('close', () => client.destroy());
-    client.on('close', () => server.destroy());
+    const known = links.get(client.remotePort);
+    latest = Object.assign(known?.server.writable ? known : link(client.remotePort), { client });
+    const { server, waiting } = latest;
+    const send = (bytes) => server.write(bytes);
+    if (!samePort) client.on('close', () => server.destroy());
     eachRecord(client, (record) => {
+      if (!isCall(record)) return rules.calledBack(record, send);
       const call = describeCall(record);
       waiting.set(call.xid, call);
       if (calls.push(call) > 2000) calls.splice(0, 1000);
-      rules.call(
-        call,
-        (bytes) => server.write(bytes),
-        (bytes) => client.write(bytes),
-      );
+      rules.call(call, send, (bytes) => client.write(bytes));
     });
-    eachRecord(server, (record) => {
-      const call = waiting.get(record.readUInt32BE());
-      waiting.delete(call?.xid);
-      if (call) rules.reply(call, record, (bytes) => client.write(bytes));
-    });
-  });
-  return { ...listener, rules, pass, calls, heal: () => Object.assign(rules, pass) };
+  }, at);
+  return {
+    ...listener,
+    rules,
+    pass,
+    calls,
+    heal: () => Object.assign(rules, pass),
+    /** Sends a record to the client that connected last. */
+    inject: (record) => latest.client.write(framed(record)),
+    stop() {
+      listener.stop();
+      for (const { server } of links.values()) server.destroy();
+    },
+  };
 }

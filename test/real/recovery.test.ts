@@ -4,16 +4,9 @@ import * as v4 from '../../src/nfs/v4/nfs4.gen.js';
 import { LEASE_SECONDS, startGanesha } from '../bed/ganesha.js';
 import { mount } from '../bed/mooring.js';
 import { cutOff, newHost, scratch } from '../bed/places.js';
-import { attempt, run, sh, shell, start, until } from '../bed/processes.js';
+import { attempt, paused, run, sh, shell, start, until } from '../bed/processes.js';
 import { failed, framed, refusal, rewritten, startProxy } from '../bed/proxy.js';
 import { during, SERVERS } from '../bed/servers.js';
-
-/** A shell that runs `first`, says so, and runs `then` when told to. */
-async function paused(directory, first, then) {
-  const program = start(shell(directory, `${first}; echo paused; read -r; ${then}`), { input: null });
-  await program.says('paused');
-  return () => (program.stdin.end('\n'), program.ended);
-}
 
 describe.each(SERVERS)('on %s', (_, startServer) => {
   const server = during(startServer);

@@ -3,7 +3,7 @@
 import { Serial, type Waiter } from '../../base/wait.js';
 import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../client.js';
 import { checkCount, lostLock, overlaps, restoredLock, type SavedLock, savedLock, without } from '../ranges.js';
-import { labelOf, putfh, type Results } from './compound.js';
+import { putfh, type Results } from './compound.js';
 import { type Grant, grantOf, restoredGrant, type SavedGrant, savedGrant } from './grant.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
@@ -103,11 +103,12 @@ export class Holding {
   unlock(range: Range): Promise<void> {
     return this.inTurn(async () => {
       if (this.held.some((lock) => overlaps(lock, range))) {
+        const { handle, owners } = this.anchor;
         const args = { locktype: v4.WRITE_LT, seqid: 0, ...extent(range) } as const;
-        const results = await this.giveBack(v4.OP_LOCKU, (lock_stateid) => ({
-          op: v4.OP_LOCKU,
-          args: { ...args, lock_stateid },
-        }));
+        const results = await this.giveBack({ label: 'LOCKU', once: v4.OP_LOCKU, owners }, (lock_stateid) => [
+          putfh(handle),
+          { op: v4.OP_LOCKU, args: { ...args, lock_stateid } },
+        ]);
         const gone = !results || STATE_FAULTS.has(results.status) || results.status === v4.NFS4ERR_STALE;
         if (!gone) results.of(v4.OP_LOCKU);
       }
@@ -214,29 +215,28 @@ export class Holding {
     return { op: v4.OP_LOCK, args: { ...described(lock), reclaim, locker } };
   }
 
-  private free(): Promise<unknown> {
-    if (this.lease.version !== '4.0')
-      return this.giveBack(v4.OP_FREE_STATEID, (fsa_stateid) => ({ op: v4.OP_FREE_STATEID, args: { fsa_stateid } }));
-    const op = v4.OP_RELEASE_LOCKOWNER;
-    return this.giveBack(op, (_, clientid) => ({
-      op,
-      args: { lock_owner: { clientid, owner: Buffer.from(this.owner) } },
-    }));
+  /** With a PUTFH before it, RELEASE_LOCKOWNER makes NFS-Ganesha 4.3 corrupt its heap. */
+  private async free(): Promise<void> {
+    const owner = this.anchor.owners?.release(this.owner);
+    await this.giveBack({ label: owner ? 'RELEASE_LOCKOWNER' : 'FREE_STATEID' }, (fsa_stateid, clientid) => [
+      owner
+        ? { op: v4.OP_RELEASE_LOCKOWNER, args: { lock_owner: { clientid, owner } } }
+        : { op: v4.OP_FREE_STATEID, args: { fsa_stateid } },
+    ]);
   }
 
   /** Undefined if the lock stateid is from an earlier incarnation, which leaves nothing to give back. */
   private async giveBack(
-    once: v4.nfs_opnum4,
-    operation: (stateid: v4.stateid4, clientId: bigint) => v4.nfs_argop4,
+    request: Omit<Request, 'caller' | 'build'>,
+    operations: (stateid: v4.stateid4, clientId: bigint) => v4.nfs_argop4[],
   ): Promise<Results | undefined> {
     if (!this.grant) return undefined;
-    const { identity, handle, owners } = this.anchor;
     let stateid: v4.stateid4 | undefined;
     const build: Request['build'] = ({ incarnation }) => {
       stateid = this.stateid;
-      return stateid ? [putfh(handle), operation(stateid, incarnation.clientId)] : [];
+      return stateid ? operations(stateid, incarnation.clientId) : [];
     };
-    const results = await this.lease.send({ label: labelOf(once), caller: { identity }, once, owners, build });
+    const results = await this.lease.send({ ...request, caller: { identity: this.anchor.identity }, build });
     return stateid && results;
   }
 }

@@ -15,7 +15,6 @@ const SEQUENCED: ReadonlySet<v4.nfs_opnum4 | undefined> = new Set<v4.nfs_opnum4>
   v4.OP_CLOSE,
   v4.OP_LOCK,
   v4.OP_LOCKU,
-  v4.OP_RELEASE_LOCKOWNER,
 ]);
 
 /** Any other answer uses up the number. */
@@ -98,6 +97,14 @@ export class Owners {
     this.saved = this.fresh('');
   }
 
+  /** Forgets a lock-owner, and returns the name that the server knows it by. */
+  release(holding: string): Buffer {
+    const { [holding]: known, ...others } = this.saved.locks;
+    this.saved.locks = others;
+    this.save();
+    return Buffer.from(known?.name ?? holding);
+  }
+
   /** Gives operations that take no number the latest stateid, and a lock-owner the name that the server knows. */
   stamp(operations: v4.nfs_argop4[]): v4.nfs_argop4[] {
     return operations.map((each) => {
@@ -121,6 +128,8 @@ export class Owners {
   begin({ id }: Incarnation, operations: v4.nfs_argop4[], offset = 0): v4.nfs_argop4[] {
     const [at, main, ...rest] = operations;
     if (!at || !main) return operations;
+    // An earlier process's CLOSE has gone through.
+    if (main.op === v4.OP_CLOSE && !this.saved.open.stateid) return [];
     // Servers treat an owner that they have not confirmed in different ways, so it is never used twice.
     if (main.op === v4.OP_OPEN && (!this.saved.confirmed || this.saved.incarnation !== id)) this.saved = this.fresh(id);
     const numbered = this.number(main, offset);
@@ -190,8 +199,6 @@ export class Owners {
         const { lock_stateid, lock_seqid } = this.known(main.args.lock_stateid, offset);
         return { ...main, args: { ...main.args, lock_stateid, seqid: lock_seqid } };
       }
-      case v4.OP_RELEASE_LOCKOWNER:
-        return { ...main, args: { lock_owner: this.onWire(main.args.lock_owner) } };
       default:
         return main;
     }
@@ -265,12 +272,6 @@ export class Owners {
       case v4.OP_LOCKU:
         this.advance({ ...main.args, lock_seqid: main.args.seqid }, done ? results.of(v4.OP_LOCKU) : undefined);
         return;
-      case v4.OP_RELEASE_LOCKOWNER: {
-        const name = main.args.lock_owner.owner.toString();
-        if (results.status === v4.NFS4ERR_DELAY) return;
-        saved.locks = Object.fromEntries(Object.entries(locks).filter(([, owner]) => owner?.name !== name));
-        return;
-      }
       default:
     }
   }
