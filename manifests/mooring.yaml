@@ -39,6 +39,9 @@ spec:
         - name: Capacity
           type: string
           jsonPath: .spec.capacity
+        - name: Used
+          type: string
+          jsonPath: .status.used
         - name: Used%
           type: integer
           jsonPath: .status.usedPercent
@@ -153,8 +156,17 @@ spec:
                       - fatalNetErrors
                       - fatalNetErrorsSource
                 usedPercent:
-                  description: Of the file system that the volume is on, to within five points.
+                  description: Of its limit or of its file system, whichever is fuller, to within five points.
                   type: integer
+                usedBytes:
+                  description: What the volume holds, as a node last said.
+                  type: integer
+                usedInodes:
+                  description: Its files and directories.
+                  type: integer
+                used:
+                  description: usedBytes, rounded for reading.
+                  type: string
           required:
             - spec
           description: A volume, and how it is doing.
@@ -511,9 +523,10 @@ metadata:
     app.kubernetes.io/component: class
   annotations: {}
 provisioner: "nfs.mooring.dev"
-parameters: {"mountPermissions":"0777","nfsServer":"mooring"}
+parameters: {"enforceCapacity":"true","mountPermissions":"0777","nfsServer":"mooring"}
 mountOptions: []
 reclaimPolicy: Delete
+allowVolumeExpansion: true
 volumeBindingMode: Immediate
 
 ---
@@ -530,16 +543,28 @@ rules:
   - apiGroups: [mooring.dev]
     resources: [nfsservers]
     verbs: [list, watch]
-  # The rest is for the provisioner sidecar.
+  # The rest is for the sidecars. The controller itself only reads these, and records events.
   - apiGroups: ['']
     resources: [persistentvolumes]
     verbs: [get, list, watch, create, patch, delete]
   - apiGroups: ['']
     resources: [persistentvolumeclaims]
-    verbs: [get, list, watch, update]
+    verbs: [get, list, watch, update, patch]
+  - apiGroups: ['']
+    resources: [persistentvolumeclaims/status]
+    verbs: [patch]
   - apiGroups: [storage.k8s.io]
-    resources: [storageclasses]
+    resources: [storageclasses, volumeattributesclasses]
     verbs: [get, list, watch]
+  - apiGroups: [snapshot.storage.k8s.io]
+    resources: [volumesnapshotclasses]
+    verbs: [get, list, watch]
+  - apiGroups: [snapshot.storage.k8s.io]
+    resources: [volumesnapshots, volumesnapshotcontents]
+    verbs: [get, list, watch, update, patch]
+  - apiGroups: [snapshot.storage.k8s.io]
+    resources: [volumesnapshotcontents/status]
+    verbs: [update, patch]
   # A claim that waits for its first consumer names a node.
   - apiGroups: ['']
     resources: [nodes]
@@ -1147,12 +1172,6 @@ spec:
               mountPath: /csi
         - name: provisioner
           image: "registry.k8s.io/sig-storage/csi-provisioner:v6.3.0"
-          args:
-            - --csi-address=/csi/csi.sock
-            - --leader-election
-            - --extra-create-metadata
-            - --timeout=120s
-            - --retry-interval-max=60s
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -1162,6 +1181,48 @@ spec:
           volumeMounts:
             - name: socket
               mountPath: /csi
+          args:
+            - --csi-address=/csi/csi.sock
+            - --leader-election
+            - --timeout=120s
+            - --extra-create-metadata
+            - --retry-interval-max=60s
+        - name: resizer
+          image: "registry.k8s.io/sig-storage/csi-resizer:v2.2.1"
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          resources: {"requests":{"cpu":"10m","memory":"32Mi"}}
+          volumeMounts:
+            - name: socket
+              mountPath: /csi
+          args:
+            - --csi-address=/csi/csi.sock
+            - --leader-election
+            - --timeout=120s
+            # Volumes grow while in use, so it need not watch every pod.
+            - --handle-volume-inuse-error=false
+            - --retry-interval-max=60s
+        - name: snapshotter
+          image: "registry.k8s.io/sig-storage/csi-snapshotter:v8.6.0"
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          resources: {"requests":{"cpu":"10m","memory":"32Mi"}}
+          volumeMounts:
+            - name: socket
+              mountPath: /csi
+          args:
+            - --csi-address=/csi/csi.sock
+            - --leader-election
+            - --timeout=120s
+            - --extra-create-metadata
+            # This is how late a snapshot that has finished can be seen to be ready.
+            - --retry-interval-max=20s
       volumes:
         - name: socket
           emptyDir: {}
@@ -1244,8 +1305,11 @@ metadata:
     app.kubernetes.io/component: driver
 spec:
   attachRequired: false
+  # Only then does kubelet say that a volume is inline.
   podInfoOnMount: false
   fsGroupPolicy: File
+  seLinuxMount: true
+  storageCapacity: false
   volumeLifecycleModes: [Persistent]
 
 ---

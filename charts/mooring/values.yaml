@@ -8,9 +8,14 @@ imagePullSecrets: []
 
 driver:
   # What StorageClasses and PersistentVolumes call the driver. It cannot change once volumes exist.
+  # Under the name nfs.csi.k8s.io, Mooring takes over from csi-driver-nfs.
   name: nfs.mooring.dev
-  # File lets kubelet apply a pod's fsGroup to a volume. None suits exports that squash root.
+  # With File the node plugin applies a pod's fsGroup, and walks no files to do it. With None nobody does.
   fsGroupPolicy: File
+  # On SELinux nodes, kubelet labels a volume with the mount option context=.
+  seLinuxMount: true
+  # Lets any pod mount any share that its node can. To change it, delete the CSIDriver object before the upgrade.
+  inlineVolumes: false
 
 # Kubelet's root directory: /var/lib/k0s/kubelet on k0s, /var/snap/microk8s/common/var/lib/kubelet on MicroK8s.
 kubeletDir: /var/lib/kubelet
@@ -37,8 +42,18 @@ storageClass:
   default: false
   reclaimPolicy: Delete
   mountOptions: []
+  # Holds volumes to their claims' sizes. A class that exists keeps what it has, since its parameters cannot change.
+  enforceCapacity: true
   parameters:
     mountPermissions: '0777'
+
+# Made if the cluster has the snapshot CRDs. With no parameters, a snapshot lies on its volume's share.
+volumeSnapshotClass:
+  create: true
+  name: mooring
+  default: false
+  deletionPolicy: Delete
+  parameters: {}
 
 mountPolicies:
   # Whether a namespace's NfsMountPolicy takes effect.
@@ -74,13 +89,25 @@ controller:
   # Turn this on if exports admit only the nodes' addresses and the pod network does not masquerade.
   hostNetwork: false
   healthPort: 29662
-  # The Secrets in the release's namespace that classes name as their provisioner secret. No others can be read.
+  # The Secrets in the release's namespace that classes name as a secret. No others can be read.
   secretNames: []
   resources:
     requests: { cpu: 10m, memory: 96Mi }
     limits: { memory: 512Mi }
   provisioner:
     image: registry.k8s.io/sig-storage/csi-provisioner:v6.3.0
+    resources:
+      requests: { cpu: 10m, memory: 32Mi }
+    # Publishes each share's room, so that the scheduler knows it for claims that wait for their first consumer.
+    publishCapacity: false
+  resizer:
+    image: registry.k8s.io/sig-storage/csi-resizer:v2.2.1
+    resources:
+      requests: { cpu: 10m, memory: 32Mi }
+  snapshotter:
+    # Without the snapshot CRDs it waits for them, and says so in its log.
+    enabled: true
+    image: registry.k8s.io/sig-storage/csi-snapshotter:v8.6.0
     resources:
       requests: { cpu: 10m, memory: 32Mi }
   priorityClassName: system-cluster-critical
@@ -112,9 +139,10 @@ keeper:
 
 # More classes, for servers that you have. For example:
 #   - name: nas
-#     parameters: { server: nas.example.com, share: /export/kubernetes }
+#     parameters: { server: nas.example.com, share: /export/kubernetes, enforceCapacity: 'true' }
 #     mountOptions: [noatime]
 #     reclaimPolicy: Delete
+#     allowVolumeExpansion: true
 #     volumeBindingMode: Immediate
 #     annotations: { storageclass.kubernetes.io/is-default-class: 'true' }
 storageClasses: []

@@ -29,7 +29,9 @@ export async function startCluster() {
     [enter],
   );
   const { controller } = parse(await helm('show', 'values', CHART));
-  await run([join(state, 'tag'), 'csi-provisioner', controller.provisioner.image]);
+  for (const sidecar of ['provisioner', 'resizer', 'snapshotter']) {
+    await run([join(state, 'tag'), `csi-${sidecar}`, controller[sidecar].image]);
+  }
   await run([join(state, 'tag'), 'busybox', 'docker.io/library/busybox:1.37']);
 
   return {

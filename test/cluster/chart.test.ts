@@ -6,13 +6,16 @@ import { REPOSITORY } from '../bed/places.js';
 import { run } from '../bed/processes.js';
 
 const read = (path) => readFileSync(`${REPOSITORY}/${path}`, 'utf8');
-const render = (values) =>
-  run([program('helm'), 'template', 'mooring', CHART, '--namespace', 'mooring', '--include-crds', '-f', '-'], {
-    input: JSON.stringify(values),
-  });
+const render = (values, ...flags) =>
+  run(
+    [program('helm'), 'template', 'mooring', CHART, '--namespace', 'mooring', '--include-crds', '-f', '-', ...flags],
+    {
+      input: JSON.stringify(values),
+    },
+  );
 
-async function rendered(values, kind, name) {
-  const objects = parseAllDocuments(await render(values)).map((document) => document.toJS());
+async function rendered(values, kind, name, ...flags) {
+  const objects = parseAllDocuments(await render(values, ...flags)).map((document) => document.toJS());
   return objects.find((object) => object?.kind === kind && object.metadata.name === name);
 }
 
@@ -66,7 +69,41 @@ test('the monitoring objects come only when asked for', async () => {
 test('the bundled class can be the default, and goes with its server', async () => {
   expect(await rendered({ storageClass: { default: true } }, 'StorageClass', 'mooring')).toMatchObject({
     metadata: { annotations: { 'storageclass.kubernetes.io/is-default-class': 'true' } },
-    parameters: { nfsServer: 'mooring', mountPermissions: '0777' },
+    parameters: { nfsServer: 'mooring', mountPermissions: '0777', enforceCapacity: 'true' },
+    allowVolumeExpansion: true,
   });
   expect(await rendered({ server: { enabled: false } }, 'StorageClass', 'mooring')).toBeUndefined();
+});
+
+test('the snapshot class comes only where its CRD is', async () => {
+  expect(await rendered({}, 'VolumeSnapshotClass', 'mooring')).toBeUndefined();
+  const served = await rendered({}, 'VolumeSnapshotClass', 'mooring', '--api-versions=snapshot.storage.k8s.io/v1');
+  expect(served).toMatchObject({ driver: 'nfs.mooring.dev', deletionPolicy: 'Delete' });
+});
+
+test('inline volumes and fsGroup follow the values, in the CSIDriver and in the plugin', async () => {
+  const values = { driver: { inlineVolumes: true, fsGroupPolicy: 'None' } };
+  expect((await rendered({}, 'CSIDriver', 'nfs.mooring.dev')).spec).toMatchObject({
+    volumeLifecycleModes: ['Persistent'],
+    seLinuxMount: true,
+  });
+  expect((await rendered(values, 'CSIDriver', 'nfs.mooring.dev')).spec).toMatchObject({
+    volumeLifecycleModes: ['Persistent', 'Ephemeral'],
+    podInfoOnMount: true,
+  });
+  const { args } = (await rendered(values, 'DaemonSet', 'mooring-node')).spec.template.spec.containers[0];
+  expect(args).toEqual(expect.arrayContaining(['--inline-volumes', '--no-fs-group']));
+  expect(await render({})).not.toMatch(/--inline-volumes|--no-fs-group/);
+});
+
+test('the values that an upgrade with --reuse-values lacks have the same defaults', async () => {
+  const lacking = {
+    driver: { seLinuxMount: null, inlineVolumes: null },
+    storageClass: { enforceCapacity: null },
+    volumeSnapshotClass: null,
+    controller: { resizer: null, snapshotter: null, provisioner: { publishCapacity: null } },
+  };
+  const plain = async (values) =>
+    (await render(values, '--api-versions=snapshot.storage.k8s.io/v1')).replace(/resources: \{.*/g, '');
+  expect(await plain(lacking)).toBe(await plain({}));
 });

@@ -104,3 +104,32 @@ subjects:
 {{- end -}}
 {{- if $found }}true{{ end -}}
 {{- end }}
+
+{{/* Takes (list NAME VALUES). It ends in its arguments, so that more can follow. */}}
+{{- define "mooring.sidecar" -}}
+- name: {{ first . }}
+  image: {{ (last .).image | quote }}
+  {{- include "mooring.confined" list | nindent 2 }}
+  resources: {{ (last .).resources | default dict | toJson }}
+  volumeMounts:
+    - name: socket
+      mountPath: /csi
+  args:
+    - --csi-address=/csi/csi.sock
+    - --leader-election
+    - --timeout=120s
+{{- end }}
+
+{{/* The bundled class's parameters, as JSON. Those of a class that exists cannot change, so it keeps its enforceCapacity. */}}
+{{- define "mooring.ownParameters" -}}
+{{- $class := .Values.storageClass -}}
+{{- $parameters := merge (dict "nfsServer" .Values.server.name) ($class.parameters | default dict) -}}
+{{- $existing := lookup "storage.k8s.io/v1" "StorageClass" "" $class.name -}}
+{{- if has "enforcecapacity" (keys $parameters | join " " | lower | splitList " ") -}}
+{{- else if $existing -}}
+{{- $parameters = merge $parameters (pick ($existing.parameters | default dict) "enforceCapacity") -}}
+{{- else if dig "enforceCapacity" true $class -}}
+{{- $_ := set $parameters "enforceCapacity" "true" -}}
+{{- end -}}
+{{ toJson $parameters }}
+{{- end }}

@@ -68,19 +68,33 @@ spec:
           volumeMounts:
             - name: socket
               mountPath: /csi
-        - name: provisioner
-          image: {{ $values.provisioner.image | quote }}
-          args:
-            - --csi-address=/csi/csi.sock
-            - --leader-election
+        {{- /* `helm upgrade --reuse-values` from a release without these two brings no values for them. */}}
+        {{- $resizer := merge (deepCopy ($values.resizer | default dict)) (dict "image" "registry.k8s.io/sig-storage/csi-resizer:v2.2.1") }}
+        {{- $snapshotter := merge (deepCopy ($values.snapshotter | default dict)) (dict "image" "registry.k8s.io/sig-storage/csi-snapshotter:v8.6.0") }}
+        {{- include "mooring.sidecar" (list "provisioner" $values.provisioner) | nindent 8 }}
             - --extra-create-metadata
-            - --timeout=120s
             - --retry-interval-max=60s
-          {{- include "mooring.confined" list | nindent 10 }}
-          resources: {{ toJson $values.provisioner.resources }}
-          volumeMounts:
-            - name: socket
-              mountPath: /csi
+          {{- if $values.provisioner.publishCapacity }}
+            - --enable-capacity
+            - --capacity-ownerref-level=2
+          env:
+            - name: POD_NAME
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.name
+            - name: NAMESPACE
+              value: {{ quote .Release.Namespace }}
+          {{- end }}
+        {{- include "mooring.sidecar" (list "resizer" $resizer) | nindent 8 }}
+            # Volumes grow while in use, so it need not watch every pod.
+            - --handle-volume-inuse-error=false
+            - --retry-interval-max=60s
+        {{- if dig "enabled" true ($values.snapshotter | default dict) }}
+        {{- include "mooring.sidecar" (list "snapshotter" $snapshotter) | nindent 8 }}
+            - --extra-create-metadata
+            # This is how late a snapshot that has finished can be seen to be ready.
+            - --retry-interval-max=20s
+        {{- end }}
       volumes:
         - name: socket
           emptyDir: {}

@@ -6,6 +6,10 @@ metadata:
     {{- include "mooring.selector" (list . "driver") | nindent 4 }}
 spec:
   attachRequired: false
-  podInfoOnMount: false
+  {{- $inline := .Values.driver.inlineVolumes | default false }}
+  # Only then does kubelet say that a volume is inline.
+  podInfoOnMount: {{ $inline }}
   fsGroupPolicy: {{ .Values.driver.fsGroupPolicy }}
-  volumeLifecycleModes: [Persistent]
+  seLinuxMount: {{ dig "seLinuxMount" true .Values.driver }}
+  storageCapacity: {{ .Values.controller.provisioner.publishCapacity | default false }}
+  volumeLifecycleModes: [Persistent{{ if $inline }}, Ephemeral{{ end }}]

@@ -39,6 +39,12 @@ spec:
             - --namespace={{ .Release.Namespace }}
             - --write-budget-mib={{ int $values.writeBudgetMib }}
             - --log-level={{ .Values.logLevel }}
+            {{- if ne .Values.driver.fsGroupPolicy "File" }}
+            - --no-fs-group
+            {{- end }}
+            {{- if .Values.driver.inlineVolumes }}
+            - --inline-volumes
+            {{- end }}
             {{- with .Values.metrics.port }}
             - --metrics-address=:{{ int . }}
           ports:

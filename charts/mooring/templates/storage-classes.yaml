@@ -1,7 +1,7 @@
 {{- $classes := .Values.storageClasses }}
 {{- if .Values.server.enabled }}
 {{- $own := deepCopy .Values.storageClass }}
-{{- $_ := set $own "parameters" (merge (dict "nfsServer" .Values.server.name) ($own.parameters | default dict)) }}
+{{- $_ := set $own "parameters" (include "mooring.ownParameters" . | fromJson) }}
 {{- if $own.default }}
 {{- $_ := set $own "annotations" (dict "storageclass.kubernetes.io/is-default-class" "true") }}
 {{- end }}
@@ -20,5 +20,6 @@ provisioner: {{ $.Values.driver.name | quote }}
 parameters: {{ toJson .parameters }}
 mountOptions: {{ .mountOptions | default list | toJson }}
 reclaimPolicy: {{ .reclaimPolicy | default "Delete" }}
+allowVolumeExpansion: {{ dig "allowVolumeExpansion" true . }}
 volumeBindingMode: {{ .volumeBindingMode | default "Immediate" }}
 {{- end }}
