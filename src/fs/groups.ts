@@ -2,7 +2,7 @@
  * Pods' fsGroup, with no walk over the files. A volume's group is that of its top directory, which is setgid. The first
  * fsGroup becomes that group. A later one stands for it on this mount, much as on an id-mapped mount.
  */
-import { errnoOf, messageOf } from '../base/error.js';
+import { errnoOf, messageOf, MooringError } from '../base/error.js';
 import type { Journal, Shelf } from '../journal/journal.js';
 import type { AttributeChanges, Attributes, Caller } from '../nfs/client.js';
 import type { Identity } from '../rpc/credentials.js';
@@ -22,7 +22,7 @@ export interface Top {
   readonly attributes: Attributes;
   /** The driver made it, so its owner is whoever root is squashed to, or whom the class names. */
   readonly provisioned: boolean;
-  change(caller: Caller, changes: AttributeChanges): Promise<void>;
+  change(caller: Caller, changes: AttributeChanges): Promise<Attributes | undefined>;
 }
 
 export class Groups {
@@ -40,12 +40,18 @@ export class Groups {
     const hasGroup = (mode & SETGID) !== 0 && present !== 0;
     if (!hasGroup && !mayChange) return undefined;
     const stored = hasGroup ? present : gid;
-    const as = (uid: number): Caller => ({ identity: { uid, gid: stored, groups: [stored] }, signal });
+    // A server that squashes the caller may also take the change, and make another.
+    const changeAs = async (uid: number, changes: Pick<AttributeChanges, 'gid' | 'mode'>): Promise<void> => {
+      const now = await top.change({ identity: { uid, gid: stored, groups: [stored] }, signal }, changes);
+      if (now && (now.gid !== stored || now.mode !== (changes.mode ?? now.mode))) {
+        throw new MooringError('EPERM', 'the export squashes the change');
+      }
+    };
     // An owner may give a file to a group that it is in, where a squashed root may not.
     const change = (changes: AttributeChanges): Promise<void> =>
-      top.change(as(0), changes).catch((error: unknown) => {
+      changeAs(0, changes).catch((error: unknown) => {
         if (!top.provisioned || !['EPERM', 'EACCES'].includes(errnoOf(error))) throw error;
-        return top.change(as(top.attributes.uid), changes);
+        return changeAs(top.attributes.uid, changes);
       });
     let refusal: string | undefined;
     try {

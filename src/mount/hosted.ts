@@ -92,9 +92,10 @@ export class Hosted {
     const { root } = state;
     await attributes.refresh({ identity: ROOT, signal }, root);
     const change: Top['change'] = async (caller, changes) => {
-      await this.parts.attachment.client.setattr(caller, root.handle, changes);
+      const changed = await this.parts.attachment.client.setattr(caller, root.handle, changes);
       root.permissions = undefined;
       attributes.expire(root);
+      return changed;
     };
     const provisioned = this.fs.meter.account?.shared ?? false;
     return groups.admit(gid, { attributes: root.attributes, provisioned, change }, mayChange, signal);
