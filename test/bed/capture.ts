@@ -1,15 +1,19 @@
 /** What Wireshark's dissectors make of our traffic. */
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import { scratch } from './places.js';
 import { run, sleep, start } from './processes.js';
 
-/** Begin before the connections do. `stop` returns the RPC calls that were seen, and each packet with a fault. */
+/** The worst severity of Wireshark's findings. */
+const ERROR = String(0x800000);
+
+/** Begin before the connections do. `expectWellFormed` ends it, and returns the number of calls. */
 export async function startCapture({ link }) {
   const file = join(scratch('capture'), 'packets');
   const capture = start(['dumpcap', '-q', '-B', 256, '-i', link, '-f', 'tcp', '-w', file]);
   await capture.says('File: ');
   return {
-    async stop() {
+    async expectWellFormed(version) {
       // The kernel hands packets over in batches.
       await sleep(500);
       await capture.stop();
@@ -49,9 +53,13 @@ export async function startCapture({ link }) {
         .filter(([type]) => type === '0')
         .map(([, program, version, minor]) => `${program} ${version}${minor && `.${minor}`}`);
       const faulty = packets.filter(([, , , , malformed, severity]) => malformed || severity === ERROR);
-      return { calls, faulty: faulty.map((packet) => packet.join(' ')) };
+      expect(faulty.map((packet) => packet.join(' '))).toEqual([]);
+      // rpcbind, NFS, MOUNT and NLM. A packet that was not taken for RPC at all would not be called malformed.
+      const programs = version === '3' ? ['100000 2', '100003 3', '100005 3', '100021 4'] : [`100003 ${version}`];
+      expect([...new Set(calls)].filter((call) => call.startsWith('1000') && call !== '100003 4').sort()).toEqual(
+        programs,
+      );
+      return calls.length;
     },
   };
 }
-
-const ERROR = String(0x800000);

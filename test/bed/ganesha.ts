@@ -8,7 +8,7 @@ export const LEASE_SECONDS = 10;
 export const STATD = `echo hosts: files >/run/nsswitch.conf; mount --bind /run/nsswitch.conf /etc/nsswitch.conf
   mkdir -p /var/lib/nfs/sm /var/lib/nfs/sm.bak; rpc.statd -L`;
 
-function configuration(directory, exports, { protocols, core = '', v4 = '' }) {
+function configuration(directory, exports, { protocols, graceless = false, core = '', v4 = '' }) {
   const blocks = exports.map(
     ({ path, pseudo, id, settings = 'Access_Type = RW; Squash = none;' }, index) => `
       EXPORT {
@@ -24,7 +24,7 @@ function configuration(directory, exports, { protocols, core = '', v4 = '' }) {
     }
     NFSV4 {
       Lease_Lifetime = ${LEASE_SECONDS}; Grace_Period = ${LEASE_SECONDS}; RecoveryRoot = "${directory}/recovery";
-      Only_Numeric_Owners = true; ${v4}
+      Only_Numeric_Owners = true; Graceless = ${graceless}; ${v4}
     }
     # Tests change exported directories directly, so listings are not cached.
     MDCACHE { Dir_Chunk = 0; }
@@ -86,7 +86,8 @@ export async function startGanesha({ size = '16G', ...how } = {}) {
   }));
   for (const { path } of exports) mkdirSync(path);
   await sh(disk, 'chmod 777 *');
-  let server = await runGanesha(directory, exports, host.enter, how);
+  // With NLM it would wait out a grace period even at its first start.
+  let server = await runGanesha(directory, exports, host.enter, { ...how, graceless: how.protocols?.includes(3) });
   return {
     ...host,
     directory,
@@ -94,12 +95,12 @@ export async function startGanesha({ size = '16G', ...how } = {}) {
     disk,
     stop: () => server.stop('SIGKILL'),
     /** Another `firstId` makes every file handle stale. */
-    async start(firstId = 1) {
+    async start(firstId = 1, otherwise = {}) {
       server = await runGanesha(
         directory,
         exports.map((each, index) => ({ ...each, id: firstId + index })),
         host.enter,
-        how,
+        { ...how, ...otherwise },
       );
     },
   };

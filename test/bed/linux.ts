@@ -92,6 +92,7 @@ export async function startLinuxServer({ size = '16G', type = 'ext4', protocols 
     rpc.mountd
     ${protocols.includes(3) ? STATD : ''}
     rpc.nfsd -G ${LEASE_SECONDS} -L ${LEASE_SECONDS} ${nfsd} 8
+    ${protocols.includes(3) ? 'if mkdir /var/lib/nfs/begun; then echo Y | tee /proc/fs/lockd/nlm_end_grace /proc/fs/nfsd/v4_end_grace || :; fi' : ''}
   `;
   let guest = await boot(network, script, `ubd0=${image}`);
   return {

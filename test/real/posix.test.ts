@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { startCapture } from '../bed/capture.js';
 import { startGanesha } from '../bed/ganesha.js';
 import { startLinuxServer } from '../bed/linux.js';
 import { mount } from '../bed/mooring.js';
@@ -18,10 +19,12 @@ describe.each([
   test.each([
     ['vers=4.2', lacks],
     ['vers=4.1,noac,wsize=4096,rsize=4096', ['xattr', 'fallocate', 'holes']],
-  ])('the POSIX suite passes with %s', async (options, lacks) => {
+  ])('the POSIX suite passes with %s, and tshark finds no malformed packet', async (options, lacks) => {
+    const capture = await startCapture(server);
     const volume = await mount(`${server.address}:/data`, options);
     await expectPosix(volume.path, lacks);
     await volume.stop();
+    await capture.expectWellFormed(/vers=([\d.]+)/.exec(options)[1]);
   });
 
   test('processes that race, and are killed in mid-call, meet only ordinary errors and leave nothing behind', async () => {

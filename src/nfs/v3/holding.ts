@@ -2,7 +2,6 @@
  * What one owner holds on one file. NLM has no lease and no token, and with no rpc.statd here nobody tells us of a
  * restart. So we ask the server whether the locks are still there, and I/O under them waits until it has said so.
  */
-import { errnoOf } from '../../base/error.js';
 import { Serial, type Waiter } from '../../base/wait.js';
 import type { Journal } from '../../journal/journal.js';
 import { type Lock, type Range, WHOLE_FILE } from '../client.js';
@@ -10,7 +9,7 @@ import { checkCount, lostLock, overlaps, restoredLock, type SavedLock, savedLock
 import type { Channel } from './channel.js';
 import { type LockManager, type Party, refusal } from './nlm.js';
 import * as nlm from './nlm4.gen.js';
-import { COMMIT, wire } from './procedures.js';
+import { type Witness, witnessOf } from './witness.js';
 
 /** No server that was seen outside its grace period restarts and gives our lock to another any sooner. */
 const SHORTEST_GRACE_MS = 10_000;
@@ -23,7 +22,9 @@ export interface SavedHolding extends Party {
   readonly stray: readonly SavedLock[];
   readonly lost: boolean;
   readonly reclaiming: boolean;
-  readonly verifier: string | undefined;
+  readonly witness: Witness | undefined;
+  /** In the machine's uptime, which is the same for every process. */
+  readonly sureAt: number;
 }
 
 /** `unsure` means that the server would not say yet. */
@@ -46,9 +47,9 @@ export class Holding {
   private stray: Range[] = [];
   /** Some ranges may be back after a restart, and others not. */
   private reclaiming = false;
-  /** The server's write verifier, at a time when the locks were held. Empty if it gives none. */
-  private verifier: string | undefined;
-  private sure = { at: -Infinity, epoch: -1 };
+  /** From a time when the locks were held. */
+  private witness: Witness | undefined;
+  private sure = { at: -SHORTEST_GRACE_MS, epoch: -1 };
   private checking: Promise<Verdict> | undefined;
   private readonly serial = new Serial();
   private calls = 0;
@@ -78,14 +79,20 @@ export class Holding {
     return this.active && (this.sure.epoch !== this.around.channel.epoch || !this.recent);
   }
 
-  restore({ users, held, stray, lost, reclaiming, verifier }: SavedHolding): this {
+  /** Only shared locks need a witness. */
+  get unwitnessed(): boolean {
+    return !this.witness && this.onlyShared;
+  }
+
+  restore({ users, held, stray, lost, reclaiming, witness, sureAt }: SavedHolding): this {
     for (const key of users) this.users.add(key);
+    this.sure.at = sureAt - this.uptimeOffsetMs;
     return Object.assign(this, {
       held: held.map(restoredLock),
       stray: stray.map(restoredLock),
       lost,
       reclaiming,
-      verifier,
+      witness,
     });
   }
 
@@ -128,7 +135,7 @@ export class Holding {
       if (!this.held.some((lock) => overlaps(lock, range))) return;
       this.held = without(this.held, range);
       this.stray = this.held.length === 0 ? [WHOLE_FILE] : [...without(this.stray, range), range];
-      if (this.held.length === 0) [this.lost, this.reclaiming, this.verifier] = [false, false, undefined];
+      if (this.held.length === 0) [this.lost, this.reclaiming, this.witness] = [false, false, undefined];
       this.save();
       await this.giveBack();
     });
@@ -141,6 +148,14 @@ export class Holding {
   /** Reclaims the locks if the server has restarted, and marks them lost if it is too late for that. */
   check(): Promise<Verdict> {
     return (this.checking ??= this.inTurn(() => this.examine()).finally(() => (this.checking = undefined)));
+  }
+
+  private get onlyShared(): boolean {
+    return !this.held.some(({ exclusive }) => exclusive);
+  }
+
+  private get uptimeOffsetMs(): number {
+    return Number(process.hrtime.bigint()) / 1e6 - this.around.channel.env.clock.now();
   }
 
   private get recent(): boolean {
@@ -163,7 +178,7 @@ export class Holding {
   private async judge(evidence: Evidence): Promise<Verdict> {
     if (evidence === 'grace') {
       this.reclaiming = true;
-      this.verifier = undefined;
+      this.witness = undefined;
       this.save();
       const status = await this.take(true);
       // This is also the answer to a reclaim that comes just after the grace period.
@@ -178,7 +193,13 @@ export class Holding {
       const status = await this.take(false);
       if (status !== nlm.NLM4_GRANTED) return status === nlm.NLM4_DENIED_GRACE_PERIOD ? 'unsure' : 'lost';
     }
-    if (!this.held.some(({ exclusive }) => exclusive)) this.verifier ??= await this.serverVerifier();
+    if (this.onlyShared && this.witness?.kind !== 'verifier') {
+      const { channel } = this.around;
+      const { epoch } = channel;
+      const witness = await witnessOf(channel, this.party, this.witness);
+      // From over a new connection, it could be of a later life of the server than the locks are.
+      if (channel.epoch === epoch) this.witness = witness;
+    }
     return 'held';
   }
 
@@ -193,7 +214,8 @@ export class Holding {
       if (reply.stat === nlm.NLM4_DENIED_GRACE_PERIOD) return 'grace';
       if (reply.stat === nlm.NLM4_STALE_FH) return 'gone';
       if (reply.stat === nlm.NLM4_GRANTED) {
-        if (!own) return 'gone';
+        // The test of Linux 6.1 overlooks shared locks.
+        if (!own) return sample.exclusive || manager.seesShared ? 'gone' : 'unclear';
       } else if (reply.stat !== nlm.NLM4_DENIED) {
         // A read-only export may refuse even to test for an exclusive lock.
         return (await test(svid, false)).stat === nlm.NLM4_DENIED_GRACE_PERIOD ? 'grace' : 'unclear';
@@ -206,24 +228,11 @@ export class Holding {
     return 'ours';
   }
 
-  /** Whether something other than the lock itself shows that nobody else can have had it. */
+  /** Whether something other than the lock itself shows that nobody else can have used it. */
   private async vouched(): Promise<boolean> {
-    return this.recent || (!!this.verifier && this.verifier === (await this.serverVerifier()));
-  }
-
-  private async serverVerifier(): Promise<string> {
-    const { handle, identity } = this.party;
-    try {
-      const { results } = await this.around.channel.call({ identity }, COMMIT, {
-        file: wire(handle),
-        offset: 0n,
-        count: 1,
-      });
-      return results.verf.toString('hex');
-    } catch (error) {
-      if (errnoOf(error) === 'ETIMEDOUT') throw error;
-      return '';
-    }
+    const { witness } = this;
+    if (!witness || witness.kind === 'none' || (this.recent && witness.kind === 'times')) return this.recent;
+    return witness.value === (await witnessOf(this.around.channel, this.party, witness)).value;
   }
 
   /** Asks for all that is held again, and returns the first refusal. */
@@ -259,7 +268,7 @@ export class Holding {
   }
 
   private save(): void {
-    const { party, holder, users, held, stray, lost, reclaiming, verifier } = this;
+    const { party, holder, users, held, stray, lost, reclaiming, witness } = this;
     const shelf = this.journal?.shelf<SavedHolding>('holding');
     if (held.length === 0 && stray.length === 0) {
       shelf?.delete(String(party.svid));
@@ -273,7 +282,8 @@ export class Holding {
       stray: stray.map((range) => savedLock({ ...range, exclusive: false })),
       lost,
       reclaiming,
-      verifier,
+      witness,
+      sureAt: this.sure.at + this.uptimeOffsetMs,
     });
   }
 }

@@ -88,7 +88,7 @@ export class Lister {
         type: raw && FILE_TYPES[raw.type],
         fileSystem: raw?.fsid ?? fileSystem,
         fileId: raw?.fileid ?? entry.fileid,
-      } as DirectoryEntry['outline'];
+      };
       return { name, cookie, outline, found: undefined };
     }
     const attributes = this.observer.attributes(handle, raw, askedAt);

@@ -198,7 +198,7 @@ export class LockTable {
     const began = this.channel.env.clock.now();
     const active = this.all().filter((holding) => holding.active);
     const turn = this.rounds++ % active.length;
-    const due = new Set(active.filter(({ doubtful }, index) => doubtful || index === turn));
+    const due = new Set(active.filter(({ doubtful, unwitnessed }, index) => doubtful || unwitnessed || index === turn));
     const others = active.filter((holding) => !due.has(holding));
     const well = (await this.checkEach([...due])).every((verdict) => verdict === 'held');
     if (well && [...due].some((holding) => holding.active)) for (const holding of others) holding.extend(began);

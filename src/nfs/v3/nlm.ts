@@ -56,6 +56,8 @@ export class LockManager {
   readonly stranger: number;
   /** It has answered before, so its silence is an outage and not its absence. */
   known = false;
+  /** Its test has been seen to report a shared lock. */
+  seesShared = false;
   private cookies = 0;
 
   constructor(private readonly channel: Channel) {
@@ -107,7 +109,9 @@ export class LockManager {
   async test(waiter: Waiter, party: Party, lock: Lock): Promise<nlm.nlm4_testrply> {
     const args = { ...this.about(party, lock), exclusive: lock.exclusive };
     const reader = await this.call(waiter, party, nlm.NLMPROC4_TEST, 'NLM_TEST', nlm.encode_nlm4_testargs, args);
-    return nlm.decode_nlm4_testres(reader).test_stat;
+    const reply = nlm.decode_nlm4_testres(reader).test_stat;
+    if (reply.stat === nlm.NLM4_DENIED && !reply.holder.exclusive) this.seesShared = true;
+    return reply;
   }
 
   async lock(waiter: Waiter, party: Party, lock: Lock, reclaim: boolean): Promise<nlm.nlm4_stats> {
