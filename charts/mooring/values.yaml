@@ -89,7 +89,7 @@ controller:
   # Turn this on if exports admit only the nodes' addresses and the pod network does not masquerade.
   hostNetwork: false
   healthPort: 29662
-  # The Secrets in the release's namespace that classes name as a secret. No others can be read.
+  # The Secrets that classes name, as NAMESPACE/NAME, or as NAME in the release's namespace. No others can be read.
   secretNames: []
   resources:
     requests: { cpu: 10m, memory: 96Mi }

@@ -9,6 +9,11 @@ import type { Identity } from '../rpc/credentials.js';
 
 const SETGID = 0o2000;
 
+/** What an fsGroup makes of the top directory's mode. */
+export function withGroupAccess(mode: number): number {
+  return mode | SETGID | 0o70;
+}
+
 interface Mapping {
   /** The volume's group, as the server has it. */
   readonly stored: number;
@@ -56,7 +61,7 @@ export class Groups {
     let refusal: string | undefined;
     try {
       if (stored !== present) await change({ gid });
-      if (mayChange && (mode | SETGID | 0o70) !== mode) await change({ mode: mode | SETGID | 0o70 });
+      if (mayChange && withGroupAccess(mode) !== mode) await change({ mode: withGroupAccess(mode) });
     } catch (error) {
       if (!['EPERM', 'EACCES', 'EROFS', 'EINVAL', 'ENOTSUP', 'EDQUOT'].includes(errnoOf(error))) throw error;
       refusal = messageOf(error);

@@ -2,6 +2,7 @@
 import { inContext, messageOf, MooringError } from '../base/error.js';
 import { type Deferred, deferred, settlesWithin, within } from '../base/wait.js';
 import { WriteBudget } from '../fs/budget.js';
+import { withGroupAccess } from '../fs/groups.js';
 import { savedShare } from '../fs/restore.js';
 import { Device } from '../fuse/device.js';
 import type { Casualty } from '../fuse/suspects.js';
@@ -213,7 +214,7 @@ export class MountHost {
     { client, share, release }: Attachment,
     { mode, choices, location }: MountSpec,
   ): Promise<void> {
-    if (mode === undefined || mode === share.attributes.mode || choices.flags.ro) return;
+    if (mode === undefined || [mode, withGroupAccess(mode)].includes(share.attributes.mode) || choices.flags.ro) return;
     try {
       await within(this.env.clock, CHANGE_LIMIT_MS, silence, (signal) =>
         client.setattr({ identity: ROOT, signal }, share.handle, { mode }),

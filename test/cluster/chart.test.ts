@@ -107,3 +107,15 @@ test('the values that an upgrade with --reuse-values lacks have the same default
     (await render(values, '--api-versions=snapshot.storage.k8s.io/v1')).replace(/resources: \{.*/g, '');
   expect(await plain(lacking)).toBe(await plain({}));
 });
+
+test('only the Secrets that are named can be read, each in its own namespace', async () => {
+  const objects = parseAllDocuments(await render({ controller: { secretNames: ['near', 'kube-system/far'] } }));
+  const grants = objects
+    .map((document) => document.toJS())
+    .flatMap((object) => (object?.rules ?? []).map((rule) => ({ namespace: object.metadata.namespace, ...rule })))
+    .filter(({ resources }) => resources.includes('secrets'));
+  expect(grants).toMatchObject([
+    { namespace: 'mooring', resourceNames: ['near'], verbs: ['get'] },
+    { namespace: 'kube-system', resourceNames: ['far'], verbs: ['get'] },
+  ]);
+});

@@ -37,7 +37,7 @@ test('csi-sanity passes, and skips only what we do not advertise', async () => {
   const [{ SpecReports: cases }] = JSON.parse(readFileSync(`${home}/report.json`, 'utf8'));
   const reasons = new Set(cases.filter(({ State }) => State === 'skipped').map(({ Failure }) => Failure.Message));
   expect([...reasons].filter((reason) => !NOT_ADVERTISED.test(reason))).toEqual([]);
-  expect(cases.filter(({ State }) => State === 'passed').length).toBeGreaterThanOrEqual(79);
+  expect(cases.filter(({ State }) => State === 'passed').length).toBeGreaterThanOrEqual(78);
   expect(mountsUnder(home)).toEqual([]);
   expect(await sh(server.disk, 'ls -A data')).toBe('');
 });

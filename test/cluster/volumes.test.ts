@@ -34,7 +34,8 @@ test('one pod writes, a pod on the other node reads, and deletion leaves nothing
   expect(await cluster.exec('reader', 'sha256sum </data/file')).toBe(sum);
   expect(await sh(cluster.disk, 'sha256sum <"$1/file"', spec.volumeName)).toBe(sum);
   expect(await mounts()).toMatch(`${OUTSIDE}:/export/kubernetes/${spec.volumeName} `);
-  expect((await clients()).trim().split('\n')).toHaveLength(2);
+  // The controller comes by now and then, to look for trash.
+  await expect.poll(async () => (await clients()).trim().split('\n'), { timeout: 30_000 }).toHaveLength(2);
   expect(await cluster.kubectl('exec', '-n', 'mooring', 'daemonset/mooring-node', '--', 'mooring', 'stats')).toMatch(
     spec.volumeName,
   );
@@ -43,7 +44,8 @@ test('one pod writes, a pod on the other node reads, and deletion leaves nothing
   await cluster.eventually(async () => (await cluster.get('pv')).items.length === 0, 'the volume to go');
   await cluster.eventually(async () => (await mounts()) + (await clients()) === '', 'the mounts and leases to go');
   expect(await sh(cluster.disk, 'ls -A')).toBe('');
-  expect(await run([cluster.enter, 'ss', '-Htn', 'state', 'established', 'sport', '2049'])).toBe('');
+  const connections = () => run([cluster.enter, 'ss', '-Htn', 'state', 'established', 'sport', '2049']);
+  await expect.poll(connections, { timeout: 30_000 }).toBe('');
 });
 
 test("a pod's supplementary groups reach the server", async () => {

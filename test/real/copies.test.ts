@@ -160,6 +160,22 @@ test('a volume that loses and gains files meanwhile can be copied', async () => 
   expect(await fingerprint(`${where(clone)}/stays`)).toBe(await fingerprint(`${where(source)}/stays`));
 });
 
+test('a file that is replaced after it was listed is not missing from the copy', async () => {
+  const seen = await watched(ganesha);
+  const relayed = { ...on(ganesha), server: '127.0.0.1' };
+  const source = await filled(relayed, 'echo old >file', seen.more);
+  let [begun, replaced] = [false, false];
+  seen.proxy.rules.call = async (call, send) => {
+    begun ||= String(call.args.CREATE?.objname) === 'data';
+    if (begun && call.args.OPEN && !replaced)
+      replaced = await sh(where(source), 'echo new >next; mv next file; echo done');
+    seen.proxy.pass.call(call, send);
+  };
+  await create('clone', relayed, { ...seen.more, ...fromVolume(source) });
+  expect(await onShare('cat clone/file')).toBe('new\n');
+  seen.proxy.stop();
+});
+
 /** A source behind a relay that holds all calls once `bytes` have been sent. */
 async function stalling(script, bytes) {
   const seen = await watched(ganesha, 'vers=4.1');
@@ -276,6 +292,7 @@ test(
     const peak = /VmHWM:\s*(.*)/.exec(readFileSync(`/proc/${controller.daemon.pid}/status`, 'utf8'))[1];
     if (process.env.FILES)
       console.log(`snapshot ${taken - began} ms, restore ${Date.now() - taken} ms, peak memory ${peak}`);
+    if (process.env.FILES) console.log(controller.daemon.stderr);
     expect((await fingerprint(where(restored))) === (await fingerprint(where(source)))).toBe(true);
     expect(await blocksOf(restored, 'huge')).toBeLessThan((9 * MIB) / 512);
   },

@@ -1,4 +1,9 @@
 {{- $component := list . "controller" -}}
+{{- $secrets := dict -}}
+{{- range .Values.controller.secretNames -}}
+{{- $namespace := ternary (dir .) $.Release.Namespace (contains "/" .) -}}
+{{- $_ := set $secrets $namespace (append (index $secrets $namespace | default list) (base .)) -}}
+{{- end -}}
 apiVersion: v1
 kind: ServiceAccount
 metadata:
@@ -62,10 +67,37 @@ rules:
     resources: [replicasets]
     verbs: [get]
   {{- end }}
-  {{- with .Values.controller.secretNames }}
+  {{- with index $secrets .Release.Namespace }}
   - apiGroups: ['']
     resources: [secrets]
     resourceNames: {{ toJson . }}
     verbs: [get]
   {{- end }}
 {{ include "mooring.bindings" $component }}
+{{- range $namespace, $names := omit $secrets .Release.Namespace }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  {{- include "mooring.metadata" $component | nindent 2 }}
+  namespace: {{ quote $namespace }}
+rules:
+  - apiGroups: ['']
+    resources: [secrets]
+    resourceNames: {{ toJson $names }}
+    verbs: [get]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  {{- include "mooring.metadata" $component | nindent 2 }}
+  namespace: {{ quote $namespace }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: Role
+  name: {{ include "mooring.name" $ }}-controller
+subjects:
+  - kind: ServiceAccount
+    name: {{ include "mooring.name" $ }}-controller
+    namespace: {{ quote $.Release.Namespace }}
+{{- end }}

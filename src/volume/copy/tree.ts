@@ -1,6 +1,6 @@
 /** Copying a directory, by handle, so that no link or rename can lead elsewhere. It takes up what is there already. */
 import { Crew } from '../../base/crew.js';
-import { errnoOf, inContext, MooringError, tolerate } from '../../base/error.js';
+import { errnoOf, messageOf, MooringError, tolerate } from '../../base/error.js';
 import { quoted } from '../../base/text.js';
 import { Serial } from '../../base/wait.js';
 import type * as nfs from '../../nfs/client.js';
@@ -15,7 +15,8 @@ import { openToAll } from './workshop.js';
 
 export const HANDS = 32;
 export const MAX_DEPTH = 1024;
-const MAX_LISTINGS = 4;
+/** How often a listing or a file that changes under us is begun again. */
+const MAX_LOOKS = 16;
 /** A file that is deleted, and still open on some client. */
 const HIDDEN = /^\.nfs[\da-f]{24}$/;
 
@@ -33,7 +34,9 @@ class Located extends MooringError {}
 /** Names the first place where it went wrong, and none of the directories above. */
 export function located(path: Bytes, error: unknown): unknown {
   if (error instanceof Located) return error;
-  return new Located(errnoOf(error), inContext(`cannot copy ${quoted(textOf(path || '.'))}`, error).message, error);
+  const problem = `cannot copy ${quoted(textOf(path || '.'))}: ${messageOf(error)}`;
+  if (errnoOf(error) !== 'EACCES') return new Located(errnoOf(error), problem, error);
+  return new Located('EPERM', `${problem}; root or its owner must be able to read it`, error);
 }
 
 /** The two ends of a directory's copy. */
@@ -96,7 +99,7 @@ export class TreeCopy {
       );
     } catch (error) {
       this.crew.check();
-      if (errnoOf(error) === 'EBADF' && listings < MAX_LISTINGS)
+      if (errnoOf(error) === 'EBADF' && listings < MAX_LOOKS)
         return this.fill({ ...pair, resumed: true }, listings + 1);
       if (pair.depth === 0 || !(await this.isGone(from.found))) throw error;
     }
@@ -110,7 +113,7 @@ export class TreeCopy {
     });
   }
 
-  private async entry(pair: Pair, entry: Entry): Promise<void> {
+  private async entry(pair: Pair, entry: Entry, looks = 1): Promise<void> {
     const { from, to, resumed } = pair;
     const { name, attributes } = entry;
     const { builder, progress } = this.site;
@@ -136,34 +139,36 @@ export class TreeCopy {
       const inner = { from: from.enter(entry), to: to.enter(piece.found), path: `${path}/`, depth: pair.depth + 1 };
       await this.fill({ ...inner, resumed: existing !== undefined });
       await this.complete(entry, piece, path);
-    } else if (attributes.links > 1) {
-      await this.link(to, entry, path);
-    } else {
-      await this.leaf(to, name, entry, path, existing);
+    } else if (
+      !(await (attributes.links > 1 ? this.link(to, entry, path) : this.leaf(to, name, entry, path, existing)))
+    ) {
+      // A file that is replaced by a rename never loses its name, so the copy must not either.
+      const successor = await tolerate(from.as(readerOf(from.attributes)).find(name), 'ESTALE');
+      if (!successor || successor.handle === entry.handle) return;
+      if (looks === MAX_LOOKS) throw new MooringError('EALREADY', 'it is replaced faster than it can be copied');
+      return this.entry(pair, { name, ...successor }, looks + 1);
     }
     const { bytes, inodes } = amountOf(attributes);
     // Larger files are counted as their bytes move.
     progress.add({ bytes: attributes.type === 'file' && attributes.size > PART_BYTES ? 0 : bytes, inodes });
   }
 
-  private async link(to: Directory, entry: Entry, path: Bytes): Promise<void> {
+  /** False where `leaf` gives nothing. */
+  private async link(to: Directory, entry: Entry, path: Bytes): Promise<boolean> {
     const { fileId } = entry.attributes;
     const links = await (this.links ??= openToAll(this.site.room, 'links'));
     const queue = this.linking.get(fileId) ?? { serial: new Serial(), waiting: 0 };
     this.linking.set(fileId, queue);
     queue.waiting++;
     try {
-      await queue.serial.run(async () => {
+      return await queue.serial.run(async () => {
         const existing = await links.find(String(fileId));
         const usable = existing && (await this.isCopyOf(existing, entry));
         const found = usable ? existing : (await this.leaf(links, String(fileId), entry, path, existing))?.found;
-        if (found)
-          await to.client.link(
-            ownerOf(usable ? found.attributes : entry.attributes),
-            found.handle,
-            to.found.handle,
-            entry.name,
-          );
+        if (!found) return false;
+        const owner = ownerOf(usable ? found.attributes : entry.attributes);
+        await to.client.link(owner, found.handle, to.found.handle, entry.name);
+        return true;
       });
     } finally {
       if (--queue.waiting === 0) this.linking.delete(fileId);
