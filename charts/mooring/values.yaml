@@ -86,6 +86,8 @@ controller:
   replicas: 1
   # For classes with no onDelete parameter: delete, retain or archive.
   defaultOnDelete: delete
+  # Serve the volumes of csi-driver-nfs under a name other than nfs.csi.k8s.io, where that goes without saying.
+  takeOver: false
   # Turn this on if exports admit only the nodes' addresses and the pod network does not masquerade.
   hostNetwork: false
   healthPort: 29662

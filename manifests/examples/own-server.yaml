@@ -17,3 +17,5 @@ parameters:
   nfsServer: nas
   # Lets pods that do not run as root write to a new volume.
   mountPermissions: '0777'
+  enforceCapacity: 'true'
+allowVolumeExpansion: true

@@ -50,6 +50,9 @@ spec:
             - --health-address=:{{ int $values.healthPort }}
             - --namespace={{ .Release.Namespace }}
             - --log-level={{ .Values.logLevel }}
+            {{- if $values.takeOver }}
+            - --take-over
+            {{- end }}
           env:
             - name: POD_NAME
               valueFrom:
