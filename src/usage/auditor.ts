@@ -73,12 +73,13 @@ export class Auditor {
     // A first figure is wanted at once.
     const marginMs = before.scannedAt === 0 ? 0 : MARGIN_MS;
     await sleep(env.clock, marginMs, signal);
-    const found = await count(await subject.open(), async (entries) => {
+    const pace = async (entries: number): Promise<void> => {
       await pacer.take(entries, signal);
       if (Math.abs(wallSeconds() - claimedAt) < CLAIM_SECONDS / 3) return;
       claimedAt = wallSeconds();
       await account.update((tally) => ({ ...tally, claimedAt }));
-    });
+    };
+    const found = await count(await subject.open(), { pace });
     await sleep(env.clock, marginMs, signal);
     await account.update((tally) => ({
       ...tally,

@@ -43,8 +43,17 @@ export interface Count extends Amount {
   readonly partial: boolean;
 }
 
-/** The directory itself is not counted. `pace` is given the work done since its last call, and may wait or throw. */
-export async function count(top: Directory, pace: (entries: number) => Promise<void>, hands = 0): Promise<Count> {
+export interface Counting {
+  /** It is given the work done since its last call, and may wait or throw. */
+  readonly pace: (entries: number) => Promise<void>;
+  /** How many more directories may be listed at the same time. */
+  readonly hands?: number;
+  /** As a copy does. Usage must not, or a pod could hide its files under that name. */
+  readonly skipsRecords?: boolean;
+}
+
+/** The directory itself is not counted. */
+export async function count(top: Directory, { pace, hands = 0, skipsRecords = false }: Counting): Promise<Count> {
   const crew = new Crew(hands);
   let [total, partial] = [NOTHING, false];
   async function* subdirectories(directory: Directory): AsyncGenerator<Directory> {
@@ -52,7 +61,7 @@ export async function count(top: Directory, pace: (entries: number) => Promise<v
     try {
       for await (const entry of directory.as(readerOf(directory.attributes)).entries()) {
         const isDirectory = entry.attributes.type === 'directory';
-        if (directory.isForeign(entry) || (isDirectory && entry.name === RECORDS)) continue;
+        if (directory.isForeign(entry) || (skipsRecords && isDirectory && entry.name === RECORDS)) continue;
         total = sum(total, amountOf(entry.attributes));
         await pace(1);
         if (isDirectory) yield directory.enter(entry);

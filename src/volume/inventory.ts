@@ -15,6 +15,7 @@ import { Missing, type OpenShare } from './shares.js';
 
 /** How many directories that are not volumes a listing searches on each share, level by level. */
 const MAX_SEARCHED = 2000;
+const MAX_ENTRIES_SEEN = 200_000;
 const HANDS = 16;
 
 /** `capacityBytes` is 0 if nobody has said. */
@@ -31,11 +32,12 @@ export async function inspect(open: OpenShare, volume: Located): Promise<Provisi
 async function claimsOn(share: Directory): Promise<Claim[]> {
   const claims: Claim[] = [];
   const queue = [share];
+  let seen = 0;
   const search = async (parent: Directory): Promise<void> => {
     const claimed = await claimedIn(parent);
     await new Crew(HANDS).each(claimed, async (name) => void claims.push(...(await new Claims(parent, name).read())));
     for await (const entry of parent.entries()) {
-      if (queue.length >= MAX_SEARCHED) return;
+      if (queue.length >= MAX_SEARCHED || ++seen > MAX_ENTRIES_SEEN) return;
       const plain = entry.attributes.type === 'directory' && entry.name !== RECORDS && !claimed.has(entry.name);
       if (plain) queue.push(parent.enter(entry));
     }

@@ -23,7 +23,9 @@ export async function detachKernelMount(path: string): Promise<void> {
   let complaint = '';
   child.on('error', (error) => (complaint += error.message));
   child.stderr.on('data', (text: Buffer) => (complaint += text.toString()));
-  for (const end = systemClock.now() + LIMIT_MS; (await depth()) >= before; await sleep(systemClock, 20)) {
+  const end = systemClock.now() + LIMIT_MS;
+  while ((await depth()) >= before) {
+    await sleep(systemClock, 20);
     if (systemClock.now() < end) continue;
     child.kill('SIGKILL');
     throw new MooringError(

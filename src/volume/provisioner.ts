@@ -120,7 +120,7 @@ export class Provisioner {
     const claim = existing ?? wanted;
     await this.works.copier.deliver(job, {
       site: { ...volume, secret },
-      share: open.root,
+      share: open,
       key: `${wanted.id} ${originKey(origin)}`,
       path: volume.subDir.map(bytesOf),
       begun: existing !== undefined,

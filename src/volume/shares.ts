@@ -35,6 +35,7 @@ export class OpenShare {
   constructor(
     readonly root: Directory,
     readonly server: KnownServer,
+    readonly maxWriteBytes: number,
   ) {}
 
   async findBook(subDir: readonly string[], id: string): Promise<Book | undefined> {
@@ -89,7 +90,9 @@ export class Shares {
     });
     if (this.remembered.size < MAX_REMEMBERED) this.remembered.set(key, site);
     try {
-      return await work(new OpenShare(new Directory(attachment.client, attachment.share), server));
+      return await work(
+        new OpenShare(new Directory(attachment.client, attachment.share), server, attachment.share.maxWriteBytes),
+      );
     } finally {
       await attachment.release();
     }

@@ -6,11 +6,12 @@ import { bytesOf } from '../nfs/client.js';
 import type { Directory } from '../nfs/directory.js';
 import { subjectOf } from './cluster.js';
 import type { Archive } from './foreign.js';
-import { fileNameOf } from './id.js';
+import { fileNameOf, homeFields } from './id.js';
 import { type Job, Unfinished } from './jobs.js';
 import { parseSnapshotParameters } from './parameters.js';
 import type { Works } from './provisioner.js';
 import { formatPlace } from './servers.js';
+import type { OpenShare } from './shares.js';
 import * as store from './snapshot-store.js';
 import type { Snapshot, SnapshotPlace } from './snapshot-store.js';
 import { findStore, SNAPSHOTS, tidyStore } from './store.js';
@@ -35,14 +36,14 @@ export class Snapshots {
     const { registry, shares, jobs } = this.works;
     const source = await registry.get(order.sourceId, secret);
     const { share, mountOptions } = parseSnapshotParameters(order.parameters, source.share);
-    const sameServer = formatPlace(share, []).split(':/')[0] === formatPlace(source.share, []).split(':/')[0];
+    const sameServer = homeFields(share)[0] === homeFields(source.share)[0];
     const options = connectionOptions([sameServer ? source.options : '', mountOptions]);
     const place = { share, name: order.name, options, secret };
     const id = store.formatSnapshotId(place);
     if ((this.begun.get(id)?.source ?? order.sourceId) !== order.sourceId) throw taken();
     try {
       return await jobs.run({ key: `snapshot ${id}`, place: store.snapshotLabel(place) }, (job) =>
-        shares.on(place, ({ root }) => this.make(root, place, order, job)).finally(() => this.begun.delete(id)),
+        shares.on(place, (open) => this.make(open, place, order, job)).finally(() => this.begun.delete(id)),
       );
     } catch (error) {
       const begun = this.begun.get(id);
@@ -77,8 +78,9 @@ export class Snapshots {
     return found.flatMap((snapshot) => (snapshot && (!sourceId || snapshot.source === sourceId) ? snapshot : []));
   }
 
-  private async make(root: Directory, place: SnapshotPlace, order: SnapshotOrder, job: Job): Promise<Snapshot> {
+  private async make(open: OpenShare, place: SnapshotPlace, order: SnapshotOrder, job: Job): Promise<Snapshot> {
     const { copier, sources } = this.works;
+    const { root } = open;
     const id = store.formatSnapshotId(place);
     const existing = await store.readSnapshot(await store.findSnapshot(root, place));
     if (existing && existing.source !== order.sourceId) throw taken();
@@ -86,7 +88,7 @@ export class Snapshots {
     this.begun.set(id, snapshot);
     await copier.deliver(job, {
       site: place,
-      share: root,
+      share: open,
       key: copyKey(place),
       path: [...store.snapshotPath(place), store.DATA].map(bytesOf),
       begun: existing !== undefined,

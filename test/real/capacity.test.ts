@@ -34,10 +34,11 @@ const comesTo = (pod, amount) => expect.poll(pod.used, { timeout: 60_000, interv
 describe.each([
   ['NFS-Ganesha', ganesha, []],
   ['the Linux server', linux, []],
-  ['the Linux server and version 4.1', linux, ['vers=4.1']],
+  ['the Linux server and version 4.0', linux, ['vers=4.0']],
+  ['the Linux server and version 3', linux, ['vers=3']],
 ])('on %s', (_, server, options) => {
   test('a volume fills, deleting frees room, and an expansion reaches the running pod', async () => {
-    const volume = await create({ server: server.address }, 16 * MIB);
+    const volume = await create({ server: server.address }, 16 * MIB, { volumeCapabilities: [capability(options)] });
     const pod = await attach(first, volume, { options });
     expect(await df(pod)).toEqual([16 * MIB, 0, 16 * MIB]);
     expect(await refusal(pod, 'dd if=/dev/zero of=file bs=64K count=1000')).toMatch(FULL);
@@ -125,7 +126,7 @@ test('a scan finds what was there before, and what other clients do', async () =
   await onDisk(volume, 'rm -r own');
   await until(async () => (await refusal(pod, 'echo x >file')) === '', 'room', 60_000, 500);
 
-  await onDisk(volume, 'head -c 2M /dev/zero >outsider');
+  await onDisk(volume, 'mkdir .mooring; head -c 2M /dev/zero >.mooring/outsider');
   await pod.detach();
   await sh(
     ganesha.disk,

@@ -56,23 +56,25 @@ test.each([
   ['NFS-Ganesha', () => [on(ganesha), {}, on(ganesha)]],
   ['an export that squashes root', () => [on(ganesha, 'squashed'), {}, on(ganesha, 'squashed')]],
   ['the Linux server', () => [on(linux), {}, on(linux)]],
+  ['versions 3 and 4.0', () => [on(linux), { mountOptions: 'vers=4.0' }, on(linux), ['vers=3']]],
   ['two servers', () => [on(ganesha), on(linux), on(ganesha, 'squashed')]],
 ])('a snapshot, its restore and a clone keep everything, on %s', async (name, places) => {
-  const [from, via, to] = places();
+  const [from, via, to, options] = places();
+  const how = { volumeCapabilities: [capability(options)] };
   const extras = {
     'NFS-Ganesha': `mknod null c 1 3; echo x >"$(printf 'not\\377utf8')"; echo x >unreadable; chmod 0 unreadable`,
     'the Linux server': 'setfattr -n user.a -v one a/file; setfattr -n user.b -v 0x00ff private .',
   };
-  const source = await filled(from, `${MENAGERIE}\n${extras[name] ?? ''}`);
+  const source = await filled(from, `${MENAGERIE}\n${extras[name] ?? ''}`, how);
   const before = await fingerprint(where(source));
-  if (from.server === linux.address) expect(before).toMatch('user.b=0x00ff');
-  const clone = await create('clone', to, fromVolume(source));
+  if (name === 'the Linux server') expect(before).toMatch('user.b=0x00ff');
+  const clone = await create('clone', to, { ...how, ...fromVolume(source) });
   const snapshot = await takeSnapshot(controller, 'snap', source, via);
   await controller.deleteVolume(source);
-  const restored = await create('restored', to, fromSnapshot(snapshot));
+  const restored = await create('restored', to, { ...how, ...fromSnapshot(snapshot) });
   await controller.deleteSnapshot(snapshot);
   expect(restored.contentSource).toMatchObject(fromSnapshot(snapshot).volumeContentSource);
-  expect(await create('restored', to, fromSnapshot(snapshot))).toEqual(restored);
+  expect(await create('restored', to, { ...how, ...fromSnapshot(snapshot) })).toEqual(restored);
   for (const volume of [clone, restored]) {
     expect(await fingerprint(where(volume))).toBe(before);
     expect(await blocksOf(volume, 'sparse')).toBeLessThan(64);

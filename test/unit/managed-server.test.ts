@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { NodeAddresses } from '../../src/server/admission.js';
 import { renderConfiguration } from '../../src/server/configuration.js';
-import { loadLedger, withExports } from '../../src/server/ledger.js';
+import { loadLedger, withExports, withUsageExport } from '../../src/server/ledger.js';
 import { formatVolumeId, parseVolumeId } from '../../src/volume/id.js';
 import { managedExport } from '../../src/volume/servers.js';
 import { manualClock } from '../bed/clock.js';
@@ -63,4 +63,17 @@ test("a node's address is admitted for ten minutes after it was last reported", 
   expect(nodes.next(['a', 'b'], ['b', 'c'])).toEqual(['a', 'b', 'c']);
   await clock.advance(600_000);
   expect(nodes.next(['a', 'b', 'c'], ['c'])).toEqual(['b', 'c']);
+});
+
+test('the accounts get an export of their own, whose id no volume has or gets', () => {
+  const ledger = withUsageExport({ ...LEDGER, lastId: 65_535 });
+  expect(withUsageExport(ledger)).toBe(ledger);
+  const { exports } = withExports({ ...ledger, lastId: 65_535 }, new Set(['a', 'b', 'pvc-1']));
+  expect(new Set([ledger.usageId, ...exports.map(({ id }) => id)]).size).toBe(4);
+  const text = renderConfiguration({ dataDir: '/data', squash: 'all' }, { ...ledger, nodes: ['10.0.0.1'] }, [
+    '10.1.0.1',
+  ]);
+  expect(text).toMatch(
+    /Pseudo = "\/usage";\s*Access_Type = None; Squash = none; CLIENT { Clients = 10.0.0.1, 10.1.0.1;/,
+  );
 });

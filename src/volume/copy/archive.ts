@@ -50,10 +50,16 @@ export class Unpacking {
     const { path, type, size } = member;
     const [text, name] = [path.join('/'), path.at(-1)];
     await this.site.pace();
-    if (path.slice(0, type === 'directory' ? undefined : -1).includes(RECORDS)) return;
+    if (path.slice(0, type === 'directory' ? undefined : -1).includes(RECORDS)) {
+      this.site.builder.losses.note('records', text);
+      return;
+    }
     if (member.garbled) this.site.builder.losses.note('name', text);
     if (name !== undefined) this.site.progress.add({ bytes: 0, inodes: member.linked ? 0 : 1 });
-    if (type === 'directory') return void (await this.enter(path, member));
+    if (type === 'directory') {
+      await this.enter(path, member);
+      return;
+    }
     if (name === undefined) throw refused('.', 'is not a directory');
     const { directory } = await this.enter(path.slice(0, -1));
     await this.writing.get(text);
@@ -148,8 +154,10 @@ export class Unpacking {
   ): Promise<void> {
     const { builder } = this.site;
     const text = member.path.join('/');
-    if (linked)
-      return void (await parent.client.link(ownerOf(linked.attributes), linked.handle, parent.found.handle, name));
+    if (linked) {
+      await parent.client.link(ownerOf(linked.attributes), linked.handle, parent.found.handle, name);
+      return;
+    }
     let piece: Piece | undefined;
     if (member.type === 'file')
       piece = await builder.file(parent, name, member, text, (file) => this.write(file, member.size, chunks));
@@ -175,7 +183,7 @@ export class Unpacking {
 
   /** An archive has no holes, so blocks of zeros become them. */
   private async write(file: RemoteFile, size: number, chunks: Iterable<Buffer> | AsyncIterable<Buffer>): Promise<void> {
-    const writer = new Writer(file);
+    const writer = new Writer(file, this.site.maxWriteBytes);
     const commit = async (): Promise<void> => {
       if (!(await writer.commit()))
         throw new MooringError('EALREADY', 'the server has restarted; the copy is taken up again');

@@ -30,6 +30,7 @@ export const LOSSES = {
   xattr: 'lack extended attributes, which the server did not take',
   special: 'are devices, sockets or FIFOs that the server would not make',
   mount: 'are other file systems, and were left out',
+  records: "have the name of the driver's own records, and were left out",
   name: 'have names that are not UTF-8, which the archive did not keep',
 } as const;
 

@@ -49,14 +49,22 @@ export function* solidRuns(data: Buffer): Generator<[start: number, end: number]
 export class Writer {
   private verifiers = new Set<WriteVerifier>();
 
-  constructor(private readonly file: RemoteFile) {}
+  constructor(
+    private readonly file: RemoteFile,
+    private readonly maxWriteBytes: number,
+  ) {}
 
   /** Returns how many bytes were not left as holes. */
   async write(offset: number, data: Buffer, { stable, sparse }: { stable: boolean; sparse: boolean }): Promise<number> {
     let written = 0;
     for (const [start, end] of sparse ? solidRuns(data) : [[0, data.length] as const]) {
       for (let at = start; at < end;) {
-        const { count, verifier } = await this.file.write({}, offset + at, data.subarray(at, end), stable);
+        const { count, verifier } = await this.file.write(
+          {},
+          offset + at,
+          data.subarray(at, Math.min(end, at + this.maxWriteBytes)),
+          stable,
+        );
         if (verifier !== undefined) this.verifiers.add(verifier);
         at += count;
       }
@@ -92,7 +100,10 @@ export class Mover {
   private seeks = true;
 
   /** Only a server that has both files can copy by itself. */
-  constructor(private onServer: boolean) {}
+  constructor(
+    private onServer: boolean,
+    private readonly maxWriteBytes: number,
+  ) {}
 
   async move(transfer: Transfer): Promise<void> {
     const { size, usedBytes } = transfer.attributes;
@@ -149,7 +160,7 @@ export class Mover {
     sparse: boolean,
   ): Promise<number> {
     const offsets = Array.from({ length: Math.ceil(length / CHUNK_BYTES) }, (_, index) => start + index * CHUNK_BYTES);
-    const writer = new Writer(to);
+    const writer = new Writer(to, this.maxWriteBytes);
     for (let restarts = 0; restarts <= MAX_RESTARTS; restarts++) {
       await new Crew(CHUNKS_AT_ONCE).each(offsets, async (offset) => {
         const written = await memory.run(async () => {

@@ -11,7 +11,7 @@ import type { Cluster, News, Subject } from '../cluster.js';
 import type { Job } from '../jobs.js';
 import type { Ownership } from '../parameters.js';
 import { readRecord, writeRecord } from '../records.js';
-import { Missing, type Site as ShareSite } from '../shares.js';
+import { Missing, type OpenShare, type Site as ShareSite } from '../shares.js';
 import type { Janitor } from '../trash.js';
 import { clear } from '../tree.js';
 import { Unpacking } from './archive.js';
@@ -58,7 +58,7 @@ export type Source = TreeSource | ArchiveSource;
 
 export interface Delivery {
   readonly site: ShareSite;
-  readonly share: Directory;
+  readonly share: OpenShare;
   /** The same for each attempt. */
   readonly key: string;
   /** Where the copy is to appear, from the share down. */
@@ -89,7 +89,8 @@ export class Copier {
   ) {}
 
   async deliver(job: Job, delivery: Delivery): Promise<void> {
-    const { share, key, path, begun } = delivery;
+    const { key, path, begun } = delivery;
+    const share = delivery.share.root;
     const present = (await (await share.below(path.slice(0, -1)))?.find(path.at(-1) ?? '')) !== undefined;
     if (present && !begun) throw occupied();
     const resumed = await Workshop.exists(share, key);
@@ -141,7 +142,8 @@ export class Copier {
       job.check();
       return shop.hold();
     };
-    const site: Site = { room, builder: new Builder(), progress: new Progress(), pace };
+    const { maxWriteBytes } = delivery.share;
+    const site: Site = { room, maxWriteBytes, builder: new Builder(), progress: new Progress(), pace };
     const { progress, builder } = site;
     const tell = (type: News['type'], reason: string, message: string): void => {
       this.env.log[type === 'Normal' ? 'info' : 'warn']({ directory: job.order.place, reason }, message);
@@ -176,7 +178,7 @@ export class Copier {
 
   private async place(delivery: Delivery, shop: Workshop, outcome: Outcome, state: { placed: boolean }): Promise<void> {
     const { share, path } = delivery;
-    const [parent, name] = [await share.below(path.slice(0, -1)), path.at(-1) ?? ''];
+    const [parent, name] = [await share.root.below(path.slice(0, -1)), path.at(-1) ?? ''];
     if (!parent) throw new MooringError('ENOENT', "the copy's parent directory is gone");
     if (!state.placed) {
       if (await parent.find(name)) throw occupied();
@@ -208,7 +210,7 @@ async function copy(
   source: TreeSource,
   { limitBytes }: Delivery,
 ): Promise<{ top: Model; sizeBytes: number }> {
-  const { bytes, inodes } = await count(source.directory, site.pace, HANDS);
+  const { bytes, inodes } = await count(source.directory, { pace: site.pace, hands: HANDS, skipsRecords: true });
   site.progress.total = { bytes, inodes };
   const sizeBytes = Math.min(Math.max(bytes, 1), source.capacityBytes);
   if (sizeBytes > limitBytes) {

@@ -23,6 +23,7 @@ const HIDDEN = /^\.nfs[\da-f]{24}$/;
 /** What a copy works with, whatever its source. */
 export interface Site {
   readonly room: Directory;
+  readonly maxWriteBytes: number;
   readonly builder: Builder;
   readonly progress: Progress;
   /** To be awaited before each change. It throws if the copy is to stop. */
@@ -63,7 +64,7 @@ export class TreeCopy {
     private readonly source: Directory,
   ) {
     this.client = source.client;
-    this.mover = new Mover(source.client === site.room.client);
+    this.mover = new Mover(source.client === site.room.client, site.maxWriteBytes);
   }
 
   /** Leaves the top directory in its working mode, so that it can still be moved. */
@@ -118,16 +119,17 @@ export class TreeCopy {
     const { name, attributes } = entry;
     const { builder, progress } = this.site;
     const [path, isDirectory] = [pair.path + name, attributes.type === 'directory'];
-    if (isDirectory ? name === RECORDS : HIDDEN.test(name)) return;
-    if (from.isForeign(entry)) {
-      builder.losses.note('mount', path);
+    if (!isDirectory && HIDDEN.test(name)) return;
+    // Records in a copy would keep it from being deleted, and the copy itself may lie among them.
+    if (from.isForeign(entry) || (isDirectory && name === RECORDS)) {
+      builder.losses.note(name === RECORDS ? 'records' : 'mount', path);
       return;
     }
     await this.pace();
     let existing = resumed ? await to.find(name) : undefined;
     if (existing && isComplete(existing.attributes, attributes)) {
       progress.add(amountOf(attributes));
-      if (isDirectory) progress.add(await count(to.enter(existing), () => this.pace(), HANDS / 4));
+      if (isDirectory) progress.add(await count(to.enter(existing), { pace: () => this.pace(), hands: HANDS / 4 }));
       return;
     }
     if (existing && (existing.attributes.type !== attributes.type || (!isDirectory && attributes.links > 1))) {
