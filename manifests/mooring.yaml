@@ -1223,6 +1223,7 @@ spec:
             - --extra-create-metadata
             # This is how late a snapshot that has finished can be seen to be ready.
             - --retry-interval-max=20s
+            - --feature-gates=CSIVolumeGroupSnapshot=false
       volumes:
         - name: socket
           emptyDir: {}
