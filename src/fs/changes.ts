@@ -1,5 +1,6 @@
 /** Changes that the server makes to a file for us. Each comes after the writes that were accepted before it. */
 import { errnoOf, MooringError } from '../base/error.js';
+import { abortable } from '../base/wait.js';
 import type { AttributeChanges, Attributes, Caller, CopyRange, RemoteFile } from '../nfs/client.js';
 import { MAY_WRITE } from '../nfs/client.js';
 import type { AccessCache } from './access.js';
@@ -31,6 +32,15 @@ export class Changes {
     const { size, gid } = changes;
     if (gid !== undefined) changes = { ...changes, gid: this.context.groups.stored(gid) };
     this.checkSize(size ?? 0);
+    // Programs that copy a file set its times straight after its last write.
+    if (inode.log && Object.keys(changes).every((key) => key === 'atime' || key === 'mtime')) {
+      const timed = await abortable(
+        inode.log.flushAndSet({ identity: caller.identity, times: changes }),
+        caller.signal,
+      );
+      inode.changedUnseen ||= timed;
+      if (timed) return;
+    }
     // Servers let a file's owner truncate it whatever its mode, in case it is open.
     if (size !== undefined && !through) await this.access.check(caller, inode, MAY_WRITE);
     const changing = this.change(caller, inode, async () => {

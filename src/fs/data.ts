@@ -4,6 +4,7 @@ import { abortable, type Waiter } from '../base/wait.js';
 import type { Caller, RemoteFile } from '../nfs/client.js';
 import type { AttributeCache } from './attributes.js';
 import type { Context } from './context.js';
+import type { Heads } from './heads.js';
 import type { OpenFile } from './state.js';
 import { costOf, WriteLog } from './write-log.js';
 
@@ -20,11 +21,19 @@ export class FileData {
   constructor(
     private readonly context: Context,
     private readonly attributes: AttributeCache,
+    private readonly heads: Heads,
   ) {}
 
   /** Returns fewer than `length` bytes only at the end of the file. */
-  async read(waiter: Waiter, { inode, remote }: OpenFile, offset: number, length: number): Promise<Buffer[]> {
+  async read(waiter: Waiter, file: OpenFile, offset: number, length: number, direct = false): Promise<Buffer[]> {
+    const { id, inode, remote } = file;
     inode.pagesChange ??= inode.change;
+    const head = !direct && this.attributes.isFresh(inode) ? this.heads.read(id, inode, offset, length) : undefined;
+    if (head) {
+      remote.checkLocks();
+      this.context.traffic.bytesRead += head.length;
+      return [head];
+    }
     // Taken first: what leaves the log during the call may reach the server after the call does.
     const unsent = inode.log?.within(offset, length) ?? [];
     const least = Math.min((inode.log?.end ?? 0) - offset, length);

@@ -22,6 +22,7 @@ import type { Context, Traffic } from './context.js';
 import { FileData } from './data.js';
 import { Entries } from './entries.js';
 import { Groups } from './groups.js';
+import { Heads } from './heads.js';
 import type { Inode } from './inode.js';
 import { Listing } from './listing.js';
 import { Locks } from './locks.js';
@@ -109,11 +110,12 @@ export class FileSystem {
     this.access = new AccessCache(context, this.attributes);
     this.names = new NameCache(context, this.attributes, this.access);
     this.entries = new Entries(context, this.attributes, this.access, this.names);
-    this.data = new FileData(context, this.attributes);
+    const heads = new Heads();
+    this.data = new FileData(context, this.attributes, heads);
     this.changes = new Changes(context, this.attributes, this.access);
     this.xattrs = new ExtendedAttributes(context, this.attributes);
     this.pages = new PageCache(context, this.attributes, this.names);
-    this.opens = new Opens(context, this.attributes, this.names, this.entries, this.changes);
+    this.opens = new Opens(context, this.attributes, this.names, this.entries, this.changes, heads);
     this.locks = new Locks(context, this.attributes);
     this.sweeper = this.sweepLater();
   }

@@ -21,6 +21,16 @@ interface Entry {
 /** Takes one result of a call that read a directory. */
 export type Learner = (name: Bytes, found: Found | undefined) => Inode | undefined;
 
+/** What a lookup is for, as far as can be told. Asking costs little, but not nothing. */
+export interface Purpose {
+  /** The caller fails if the name exists, so we need the server's word that it still does. */
+  collides(cached: Inode): Promise<boolean>;
+  /** If the name is missing, the server is next asked to create it exclusively. */
+  creates(): Promise<boolean>;
+  /** If the name is a file's, that file is opened next. */
+  opens(): Promise<boolean>;
+}
+
 export class NameCache {
   private readonly entries = new BoundedMap<string, Entry>(MAX_NAMES);
 
@@ -30,13 +40,8 @@ export class NameCache {
     private readonly access: AccessCache,
   ) {}
 
-  /** Undefined if there is no such name. `mustBeSure` may insist on the server's word that a file still exists. */
-  async lookup(
-    caller: Caller,
-    directory: Inode,
-    name: Bytes,
-    mustBeSure: (cached: Inode) => Promise<boolean>,
-  ): Promise<Inode | undefined> {
+  /** Undefined if there is no such name. */
+  async lookup(caller: Caller, directory: Inode, name: Bytes, purpose: Purpose): Promise<Inode | undefined> {
     const { attributes, access } = this;
     directory.lookups++;
     let silent = false;
@@ -44,12 +49,15 @@ export class NameCache {
       silent = !(await attributes.softly(caller, (patient) => access.refresh(patient, directory)));
     }
     const entry = this.trusted(directory, name);
+    if (!entry && (await purpose.creates())) return undefined;
     if (!entry || !access.maySearch(caller.identity, directory)) return this.ask(caller, directory, name);
     if (entry.handle === undefined) return undefined;
     const inode = this.context.state.known(entry.handle);
     if (!inode) return this.ask(caller, directory, name);
     inode.foundIn(directory, name);
-    if (silent || (attributes.isFresh(inode) && !(await mustBeSure(inode)))) return inode;
+    if (silent) return inode;
+    if (attributes.isFresh(inode) ? !(await purpose.collides(inode)) : await this.openRenews(inode, purpose))
+      return inode;
     const renewed = await attributes.softly(caller, (patient) => this.ask(patient, directory, name));
     return renewed ? renewed.result : inode;
   }
@@ -98,6 +106,12 @@ export class NameCache {
 
   checkLength(name: Bytes): void {
     if (name.length > this.context.share.maxNameBytes) throw new MooringError('ENAMETOOLONG', 'the name is too long');
+  }
+
+  /** An open brings new attributes, and has the name looked up again if they show a change. */
+  private async openRenews({ attributes, freshUntil }: Inode, purpose: Purpose): Promise<boolean> {
+    const merelyOld = freshUntil > 0;
+    return attributes.type === 'file' && merelyOld && this.context.settings.closeToOpen && purpose.opens();
   }
 
   private trusted(directory: Inode, name: Bytes): Entry | undefined {

@@ -1,5 +1,5 @@
 /** Opening and closing files, with close-to-open consistency. */
-import { messageOf, MooringError, tolerate } from '../base/error.js';
+import { type Errno, errnoOf, messageOf, MooringError, tolerate } from '../base/error.js';
 import { abortable } from '../base/wait.js';
 import { type Caller, MAY_EXECUTE, MAY_READ, type OpenMode, type RemoteFile } from '../nfs/client.js';
 import { denied } from './access.js';
@@ -7,11 +7,13 @@ import type { AttributeCache } from './attributes.js';
 import type { Changes } from './changes.js';
 import type { Context } from './context.js';
 import type { Entries, Place } from './entries.js';
+import { Heads } from './heads.js';
 import type { Inode } from './inode.js';
 import type { NameCache } from './names.js';
 
 /** How often a create may find the name taken and then gone again. */
 const MAX_CREATE_RACES = 8;
+const MAY_MASK_EEXIST: readonly Errno[] = ['EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT', 'EISDIR', 'ELOOP', 'EINVAL'];
 
 export interface OpenFlags {
   readonly mode: OpenMode;
@@ -19,6 +21,8 @@ export interface OpenFlags {
   readonly exclusive: boolean;
   /** For execve, which needs no permission to read. */
   readonly execute: boolean;
+  /** Each read must ask the server. */
+  readonly direct?: boolean;
 }
 
 /** Who opens a file, and the number that it is to have. */
@@ -43,6 +47,7 @@ export class Opens {
     private readonly names: NameCache,
     private readonly entries: Entries,
     private readonly changes: Changes,
+    private readonly heads: Heads,
   ) {}
 
   /**
@@ -59,9 +64,10 @@ export class Opens {
     try {
       const { change, log, unknown } = inode;
       const began = this.attributes.stamp();
-      const { file, attributes, allowed } = await this.attributes.guard(
+      const readBytes = this.readBytes(inode, flags);
+      const { file, attributes, allowed, contents } = await this.attributes.guard(
         inode,
-        client.open(caller, inode.handle, flags.mode, state.linkOf(inode)),
+        client.open(caller, inode.handle, flags.mode, state.linkOf(inode), readBytes),
       );
       remote = file;
       this.attributes.observe(inode, attributes, began);
@@ -76,6 +82,7 @@ export class Opens {
       if (flags.truncate) await this.changes.setattr(caller, inode, { size: 0, mtime: 'now' }, through);
       const keepPages = inode.pagesChange === attributes.change;
       if (!keepPages) inode.pagesChange = undefined;
+      if (contents && inode.tick === began.tick) this.heads.put(caller.id, inode, contents);
       return { id: this.register(caller, inode, file, flags), inode, keepPages };
     } catch (error) {
       void this.finish(inode, remote);
@@ -92,7 +99,9 @@ export class Opens {
       const creating = this.entries.add(caller, place, () =>
         client.create(caller, directory.handle, name, flags.mode, permissions, flags.exclusive),
       );
-      const created = await (flags.exclusive ? creating : tolerate(creating, 'EEXIST'));
+      const created = await (flags.exclusive
+        ? this.exclusively(caller, place, creating)
+        : tolerate(creating, 'EEXIST'));
       if (created) {
         const { inode, made } = created;
         inode.opens++;
@@ -117,7 +126,8 @@ export class Opens {
   /** Never fails: nobody is left to tell. */
   close(id: number): Promise<void> {
     const { inode, remote, writable, locked } = this.context.state.files.take(id);
-    return this.finish(inode, remote, writable || locked);
+    this.heads.drop(id);
+    return this.finish(inode, remote, writable || locked, !locked && !inode.hidden);
   }
 
   /** Closes what is still open, and waits for all closes. */
@@ -137,6 +147,20 @@ export class Opens {
     void this.finish(inode, remote, true);
   }
 
+  private readBytes(inode: Inode, { mode, truncate, direct }: OpenFlags): number | undefined {
+    const { files, readBytes } = this.context.settings;
+    const wanted = mode === 'read' && !truncate && !direct && files.leastMs > 0 ? Heads.wanted(inode) : undefined;
+    return wanted && Math.min(wanted, readBytes);
+  }
+
+  /** Nobody may have looked for the name yet. That it is taken goes before any other reason to refuse. */
+  private exclusively<T>(caller: Caller, { directory, name }: Place, creating: Promise<T>): Promise<T> {
+    return creating.catch(async (error: unknown) => {
+      const masked = MAY_MASK_EEXIST.includes(errnoOf(error)) && (await this.names.ask(caller, directory, name));
+      throw masked ? new MooringError('EEXIST', 'the name is taken') : error;
+    });
+  }
+
   /** An earlier process opened the file, and did not live to say so. */
   private async again(caller: Opener): Promise<Opening> {
     const { id, inode } = this.context.state.files.get(caller.id);
@@ -154,11 +178,11 @@ export class Opens {
     return id;
   }
 
-  private finish(inode: Inode, remote: RemoteFile | undefined, flush = false): Promise<void> {
+  private finish(inode: Inode, remote: RemoteFile | undefined, flush = false, lazily = false): Promise<void> {
     const { log, state, traffic } = this.context;
     const close = async (): Promise<void> => {
       if (flush) await inode.log?.flush();
-      await remote?.close().catch((error: unknown) => {
+      await remote?.close(lazily).catch((error: unknown) => {
         log.debug(`cannot close a file on the server: ${messageOf(error)}`);
       });
       traffic.progress++;

@@ -3,7 +3,7 @@ import type { Timer } from '../base/clock.js';
 import { errnoOf, messageOf } from '../base/error.js';
 import { backoffMs, type Deferred, deferred, sleep } from '../base/wait.js';
 import type { Address } from '../journal/journal.js';
-import { type Attributes, type RemoteFile, textOf, type WriteVerifier } from '../nfs/client.js';
+import { type Attributes, type RemoteFile, textOf, type Timing, type WriteVerifier } from '../nfs/client.js';
 import type { AttributeCache, Stamp } from './attributes.js';
 import type { Context } from './context.js';
 import { type Inode, UNKNOWN_CHANGE } from './inode.js';
@@ -41,6 +41,9 @@ interface Chunk {
   /** The server has answered for it, one way or the other. */
   answered: boolean;
   verifier?: WriteVerifier;
+  /** Times to set in the same call, and whether that was done. */
+  timing?: Timing;
+  timed?: boolean;
   after?: { attributes: Attributes | undefined; began: Stamp };
 }
 
@@ -118,6 +121,14 @@ export class WriteLog {
     return flush.done.promise;
   }
 
+  /** Flushes, and returns whether the times were set too. That takes a log which one call can empty. */
+  async flushAndSet(timing: Timing): Promise<boolean> {
+    const only = this.chunks.length === 1 && !this.chunks[0]?.sealed ? this.chunks[0] : undefined;
+    if (only) only.timing ??= timing;
+    await this.flush();
+    return only?.timing === timing && only.timed === true;
+  }
+
   /** Gives up everything that is not yet stored. */
   abandon(reason: Error): void {
     this.abandoned.abort(reason);
@@ -173,7 +184,15 @@ export class WriteLog {
       for (let done = 0; done < data.length;) {
         const began = this.attributes.stamp();
         const part = data.subarray(done, done + this.context.settings.writeBytes);
-        const { count, verifier, attributes } = await file.write(this.abandoned, offset + done, part, stable);
+        const timing = stable && part.length === data.length ? chunk.timing : undefined;
+        const { count, verifier, attributes, timed } = await file.write(
+          this.abandoned,
+          offset + done,
+          part,
+          stable,
+          timing,
+        );
+        chunk.timed = timed;
         chunk.verifier ??= verifier;
         chunk.after = { attributes, began };
         done += count;

@@ -26,6 +26,7 @@ function openFlags(bits: number): OpenFlags {
     truncate: (bits & O_TRUNC) !== 0,
     exclusive: (bits & O_EXCL) !== 0,
     execute: (bits & FMODE_EXEC) !== 0,
+    direct: (bits & O_DIRECT) !== 0,
   };
 }
 
@@ -88,7 +89,10 @@ export function fileHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
       return [kernel.entry(request, opening.inode), opened(request, opening)];
     },
 
-    READ: (request, body) => data.read(request, fileIn(body), numberAt(body, 8), body.readUInt32LE(16)),
+    READ(request, body) {
+      const direct = (body.readUInt32LE(32) & O_DIRECT) !== 0;
+      return data.read(request, fileIn(body), numberAt(body, 8), body.readUInt32LE(16), direct);
+    },
 
     async WRITE(request, body) {
       const [count, flags] = [body.readUInt32LE(16), body.readUInt32LE(32)];

@@ -6,11 +6,14 @@ import { constants } from 'node:fs';
 import { systemClock } from '../base/clock.js';
 import { sleep } from '../base/wait.js';
 import type { Inode } from '../fs/inode.js';
+import type { Purpose } from '../fs/names.js';
 import { type Syscall, syscallOf, waitsWithin } from '../linux/syscalls.js';
 import { MAY_READ, MAY_WRITE } from '../nfs/client.js';
 
 const O_PATH = 0o10000000;
 const EXCLUSIVE = constants.O_CREAT | constants.O_EXCL;
+/** With any of these, an open that finds a name which is no directory goes no further. */
+const NOT_OPENING = O_PATH | constants.O_EXCL | constants.O_DIRECTORY;
 const NEEDED_BY_ACCESS_MODE = [MAY_READ, MAY_WRITE, MAY_READ | MAY_WRITE, MAY_READ | MAY_WRITE];
 const MAX_PAUSES = 100;
 
@@ -24,23 +27,30 @@ async function settled(thread: number): Promise<Syscall | undefined> {
   return undefined;
 }
 
-/** Whether the caller will get EEXIST if we say that the name exists. Lock files depend on that being true. */
-export async function wouldCollide(thread: number, { attributes }: Inode): Promise<boolean> {
-  const call = await settled(thread);
-  // Any other call is far more likely to be passing through a directory than to be aimed at it.
-  if (attributes.type === 'directory') return call?.kind === 'mkdir';
-  return call?.kind === 'open'
-    ? (call.flags & constants.O_EXCL) !== 0
-    : call?.kind === 'mkdir' || call?.kind === 'create';
-}
+export class Intent implements Purpose {
+  constructor(private readonly thread: number) {}
 
-/**
- * Whether the kernel goes on to an exclusive CREATE if we say that the name is missing, so that the server decides
- * anyway. Only the stack tells the last name of a path from those before it.
- */
-export async function isAboutToCreate(thread: number): Promise<boolean> {
-  const call = await settled(thread);
-  return call?.kind === 'open' && (call.flags & EXCLUSIVE) === EXCLUSIVE && waitsWithin(thread, 'fuse_atomic_open');
+  /** Lock files depend on EEXIST being true. */
+  async collides({ attributes }: Inode): Promise<boolean> {
+    const call = await settled(this.thread);
+    // Any other call is far more likely to be passing through a directory than to be aimed at it.
+    if (attributes.type === 'directory') return call?.kind === 'mkdir';
+    return call?.kind === 'open'
+      ? (call.flags & constants.O_EXCL) !== 0
+      : call?.kind === 'mkdir' || call?.kind === 'create';
+  }
+
+  /** Only the stack tells the last name of a path from those before it. */
+  async creates(): Promise<boolean> {
+    const call = await settled(this.thread);
+    const exclusive = call?.kind === 'open' && (call.flags & EXCLUSIVE) === EXCLUSIVE;
+    return exclusive && waitsWithin(this.thread, 'fuse_atomic_open');
+  }
+
+  async opens(): Promise<boolean> {
+    const call = await settled(this.thread);
+    return call?.kind === 'open' && !(call.flags & NOT_OPENING);
+  }
 }
 
 export function isOpenedByKernel({ attributes }: Inode): boolean {
@@ -51,6 +61,6 @@ export function isOpenedByKernel({ attributes }: Inode): boolean {
 export async function neededToOpen(thread: number, { attributes }: Inode): Promise<number> {
   const call = await settled(thread);
   if (attributes.type === 'socket') return call?.kind === 'connect' ? MAY_WRITE : 0;
-  if (call?.kind !== 'open' || call.flags & (O_PATH | constants.O_EXCL | constants.O_DIRECTORY)) return 0;
+  if (call?.kind !== 'open' || call.flags & NOT_OPENING) return 0;
   return NEEDED_BY_ACCESS_MODE[call.flags & 3] ?? 0;
 }

@@ -4,7 +4,7 @@ import { MooringError } from '../base/error.js';
 import type { Place } from '../fs/entries.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { callerOf, type NewObject } from '../nfs/client.js';
-import { isOpenedByKernel, neededToOpen, wouldCollide } from './intents.js';
+import { Intent, isOpenedByKernel, neededToOpen } from './intents.js';
 import type { Kernel } from './kernel.js';
 import { deviceOf, DIRENT_BYTES, direntsOut, openOut, TYPE_BITS } from './replies.js';
 import { type Handlers, nameAt, numberAt, type Reply, type Request } from './request.js';
@@ -37,7 +37,7 @@ export function nameHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
       const { directory, name } = place(request, body, 0);
       const inode = await (retries.isRetrying(thread)
         ? retries.lookup(request, directory, name)
-        : fs.names.lookup(request, directory, name, (cached) => wouldCollide(thread, cached)));
+        : fs.names.lookup(request, directory, name, new Intent(thread)));
       if (!inode) throw MISSING;
       if (inode.unknown) await fs.attributes.refresh(request, inode);
       const needed = isOpenedByKernel(inode) && (await neededToOpen(thread, inode));

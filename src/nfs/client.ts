@@ -171,6 +171,14 @@ export interface Written {
   readonly verifier: WriteVerifier | undefined;
   /** Only after a stable write. */
   readonly attributes: Attributes | undefined;
+  /** The times that were given have been set, after all of the data was stored. */
+  readonly timed?: boolean;
+}
+
+/** New times for a file, which a server may set in the same call as a write. */
+export interface Timing {
+  readonly identity: Identity;
+  readonly times: Pick<AttributeChanges, 'atime' | 'mtime'>;
 }
 
 export interface CopyRange {
@@ -198,7 +206,7 @@ export interface RemoteFile {
   /** May return fewer bytes than asked for, short of the end. */
   read(waiter: Waiter, offset: number, count: number): Promise<{ data: Buffer; end: boolean }>;
   /** `data` is sent without a copy, and must not change. */
-  write(waiter: Waiter, offset: number, data: Buffer, stable: boolean): Promise<Written>;
+  write(waiter: Waiter, offset: number, data: Buffer, stable: boolean, then?: Timing): Promise<Written>;
   commit(waiter: Waiter): Promise<{ verifier: WriteVerifier; attributes: Attributes | undefined }>;
   /** Unlike the client's `setattr`, a new size is allowed by how the file was opened, not by its present mode. */
   setattr(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined>;
@@ -221,7 +229,8 @@ export interface RemoteFile {
   holdsLocks(owner: string): boolean;
   /** Throws if a lock that it may rely on is known to be lost, as its reads and writes then would. */
   checkLocks(): void;
-  close(): Promise<void>;
+  /** With `lazily` it may resolve before the server has been told, though never before the locks are free. */
+  close(lazily?: boolean): Promise<void>;
 }
 
 export const END_OF_FILE = 2n ** 63n - 1n;
@@ -243,6 +252,8 @@ export interface Opened {
   readonly attributes: Attributes;
   /** MAY_ bits. A server lets a file be opened for reading by one who may only execute it. */
   readonly allowed: number;
+  /** The whole file, read after `attributes`. Only if that was asked for, and could be done in the same call. */
+  readonly contents?: Buffer;
 }
 
 export type Version = '3' | '4.0' | '4.1' | '4.2';
@@ -313,7 +324,7 @@ export interface NfsClient {
   ): Promise<{ from: DirectoryChange; to: DirectoryChange }>;
 
   /** Version 4.0 can open only by name. Without a `link` that still leads to the file, it can read and write but not lock. */
-  open(caller: Caller, handle: Handle, mode: OpenMode, link?: Link): Promise<Opened>;
+  open(caller: Caller, handle: Handle, mode: OpenMode, link?: Link, readBytes?: number): Promise<Opened>;
   /** Fails with EEXIST if the name is taken. `exclusive` is false without O_EXCL, which lets version 3 save a call. */
   create(
     caller: Caller,

@@ -28,6 +28,7 @@ function rig() {
     change,
     fileSystem: 0n,
     fileId: type === 'file' ? 3n : 2n,
+    gid: 0,
     mtime: {},
   });
   const calls = [];
@@ -55,7 +56,7 @@ test('names, inodes and listings that nobody uses are given back, although they 
   async function use() {
     calls.length = 0;
     await fs.state.listings.get(await fs.openDirectory(caller, fs.state.root)).read(caller, 0n, 10);
-    await fs.names.lookup(caller, fs.state.root, 'name', async () => false);
+    await fs.names.lookup(caller, fs.state.root, 'name', { collides: async () => false, creates: async () => false });
     return calls.filter((name) => name === 'lookup' || name === 'readdir').join();
   }
   expect([await use(), await use()]).toEqual(['readdir,lookup', '']);

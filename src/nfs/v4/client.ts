@@ -9,7 +9,7 @@ import { type Bytes, type Caller, type Handle, textOf } from '../client.js';
 import { nameSource } from '../roster.js';
 import { ACCESS, allowedIn } from './access.js';
 import * as attr from './attributes.js';
-import { ANONYMOUS, GETFH, labelOf, putfh, type Results, wire } from './compound.js';
+import { ANONYMOUS, CURRENT, GETFH, labelOf, putfh, type Results, wire } from './compound.js';
 import { V4File } from './file.js';
 import { Lease, type Reclaimer } from './lease.js';
 import { readPage } from './listing.js';
@@ -159,6 +159,7 @@ export class V4Client implements nfs.NfsClient {
   }
 
   async unlink(caller: Caller, directory: Handle, name: Bytes): Promise<nfs.DirectoryChange> {
+    await this.lease.riders.hurry(caller);
     const remove: v4.nfs_argop4 = { op: v4.OP_REMOVE, args: { target: wire(name) } };
     return (await this.change(caller, v4.OP_REMOVE, putfh(directory), remove)).of(v4.OP_REMOVE);
   }
@@ -174,6 +175,7 @@ export class V4Client implements nfs.NfsClient {
     to: Handle,
     newName: Bytes,
   ): Promise<{ from: nfs.DirectoryChange; to: nfs.DirectoryChange }> {
+    await this.lease.riders.hurry(caller);
     const rename: v4.nfs_argop4 = { op: v4.OP_RENAME, args: { oldname: wire(name), newname: wire(newName) } };
     const results = await this.change(caller, v4.OP_RENAME, putfh(from), SAVEFH, putfh(to), rename);
     const { source_cinfo, target_cinfo } = results.of(v4.OP_RENAME);
@@ -182,9 +184,17 @@ export class V4Client implements nfs.NfsClient {
     return { from: source_cinfo, to: target_cinfo };
   }
 
-  async open(caller: Caller, handle: Handle, mode: nfs.OpenMode, link?: nfs.Link): Promise<nfs.Opened> {
+  async open(
+    caller: Caller,
+    handle: Handle,
+    mode: nfs.OpenMode,
+    link?: nfs.Link,
+    readBytes?: number,
+  ): Promise<nfs.Opened> {
     const open = Object.assign(this.newOpen(caller, mode), { handle, link });
-    return this.opened(caller, open, await open.acquire(caller, [ACCESS, attr.GETATTR]));
+    const count = this.lease.version === '4.0' ? undefined : readBytes;
+    const read: v4.nfs_argop4[] = count ? [{ op: v4.OP_READ, args: { stateid: CURRENT, offset: 0n, count } }] : [];
+    return this.opened(caller, open, await open.acquire(caller, [ACCESS, attr.GETATTR, ...read]));
   }
 
   async create(
@@ -249,9 +259,13 @@ export class V4Client implements nfs.NfsClient {
   private async opened(caller: Caller, open: Open, results: Results | undefined): Promise<nfs.Opened> {
     const file = this.fileOf(open);
     try {
-      if (results?.status !== v4.NFS4_OK || results.recalled)
+      if (!results?.succeeded(v4.OP_GETATTR) || results.recalled)
         return { file, ...(await this.access(caller, open.handle)) };
-      return { file, allowed: allowedIn(results, 'file'), attributes: attr.attributesIn(results) };
+      const attributes = attr.attributesIn(results);
+      const read = results.succeeded(v4.OP_READ) ? results.of(v4.OP_READ) : undefined;
+      // A copy, since the reply holds more that must last.
+      const contents = read?.eof && read.data.length === attributes.size ? Buffer.from(read.data) : undefined;
+      return { file, allowed: allowedIn(results, 'file'), attributes, contents };
     } catch (error) {
       void file.close().catch(() => undefined);
       throw error;

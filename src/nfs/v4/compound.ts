@@ -8,6 +8,12 @@ import { StatusError } from './status.js';
 type Result<Op extends v4.nfs_opnum4> = Extract<v4.nfs_resop4, { op: Op }>['res'];
 type Success<Op extends v4.nfs_opnum4> = Extract<Result<Op>, { ok: unknown }>['ok'];
 
+/** The reply that the first `count` operations alone would have had. */
+export function trimmed(reply: v4.COMPOUND4res, count: number): v4.COMPOUND4res {
+  const resarray = reply.resarray.slice(0, count);
+  return { ...reply, resarray, status: resarray[count - 1]?.res.status ?? reply.status };
+}
+
 /** The server stops at the first operation that fails, so there may be fewer results than operations. */
 export class Results {
   readonly status: v4.nfsstat4;
@@ -35,6 +41,17 @@ export class Results {
 
   succeeded(op: v4.nfs_opnum4): boolean {
     return this.find(op)?.status === v4.NFS4_OK;
+  }
+
+  /** How many operations succeeded. */
+  get reached(): number {
+    return this.results.length - (this.results.at(-1)?.res.status === v4.NFS4_OK ? 0 : 1);
+  }
+
+  /** As if the compound had ended after `operations`, which are its first. */
+  upTo(operations: readonly Pick<v4.nfs_argop4, 'op'>[]): Results {
+    const { status, tag, results } = this;
+    return new Results(operations, trimmed({ status, tag, resarray: [...results] }, operations.length));
   }
 
   /** What `op` returned. Throws the compound's failure if that came at or before it. */
@@ -74,6 +91,9 @@ export function putfh(handle: string): v4.nfs_argop4 {
 
 /** Stands in for an open (RFC 8881 section 8.2.3). */
 export const ANONYMOUS: v4.stateid4 = { seqid: 0, other: Buffer.alloc(v4.NFS4_OTHER_SIZE) };
+
+/** The stateid that an earlier operation of the compound returned (RFC 8881 section 16.2.3.1.2). */
+export const CURRENT: v4.stateid4 = { ...ANONYMOUS, seqid: 1 };
 
 export const GETFH: v4.nfs_argop4 = { op: v4.OP_GETFH };
 

@@ -10,11 +10,12 @@ import type {
   Lock,
   Range,
   RemoteFile,
+  Timing,
   Written,
 } from '../client.js';
 import { callerOf } from '../client.js';
 import { attributesAfter, GETATTR, setattrOperation } from './attributes.js';
-import { labelOf, putfh, type Results } from './compound.js';
+import { ANONYMOUS, labelOf, putfh, type Results } from './compound.js';
 import { copyOnServer } from './copy.js';
 import type { Lease } from './lease.js';
 import type { LockTable } from './locks.js';
@@ -50,19 +51,22 @@ export class V4File implements RemoteFile {
     return { data, end: eof || data.length === 0 };
   }
 
-  async write(waiter: Waiter, offset: number, whole: Buffer, sync: boolean): Promise<Written> {
+  async write(waiter: Waiter, offset: number, whole: Buffer, sync: boolean, then?: Timing): Promise<Written> {
     let data = whole;
+    const times = then?.identity === this.open.identity ? then.times : undefined;
     const results = await this.send(this.caller(waiter), v4.OP_WRITE, (stateid, { maxWriteBytes }) => {
       data = whole.subarray(0, maxWriteBytes);
       const args = { stateid, offset: BigInt(offset), stable: sync ? v4.FILE_SYNC4 : v4.UNSTABLE4, data } as const;
-      return sync ? [{ op: v4.OP_WRITE, args }, GETATTR] : [{ op: v4.OP_WRITE, args }];
+      const write: v4.nfs_argop4 = { op: v4.OP_WRITE, args };
+      return sync ? [write, ...(times ? [setattrOperation(ANONYMOUS, times)] : []), GETATTR] : [write];
     });
     const { count, committed, writeverf } = results.of(v4.OP_WRITE);
     if (count === 0 || count > data.length) {
       throw new MooringError('EIO', `the server claims to have written ${count} of ${data.length} bytes`);
     }
     const verifier = committed === v4.FILE_SYNC4 ? undefined : writeverf.toString('latin1');
-    return { count, verifier, attributes: attributesAfter(results) };
+    const timed = results.succeeded(v4.OP_SETATTR) && count === whole.length && verifier === undefined;
+    return { count, verifier, attributes: attributesAfter(results), timed };
   }
 
   async commit(waiter: Waiter): Promise<{ verifier: string; attributes: Attributes | undefined }> {
@@ -132,12 +136,14 @@ export class V4File implements RemoteFile {
     this.locks.check(this.open);
   }
 
-  async close(): Promise<void> {
-    try {
-      await this.locks.release(this.open).finally(() => this.open.close());
-    } finally {
-      this.onClosed();
-    }
+  async close(lazily = false): Promise<void> {
+    // In version 4.0 a compound can hold only one operation that has a sequence number.
+    const riding = lazily && this.lease.version !== '4.0';
+    const releasing = this.locks.release(this.open);
+    const closing = releasing.finally(() => this.open.close(riding)).finally(this.onClosed);
+    // Either way, a CLOSE that fails leaves nothing to be done.
+    if (riding) closing.catch(() => undefined);
+    await (riding ? releasing : closing);
   }
 
   private caller(waiter: Waiter): Caller {

@@ -12,6 +12,7 @@ import { Handshake40 } from './handshake40.js';
 import { Handshake41 } from './handshake41.js';
 import * as v4 from './nfs4.gen.js';
 import { MAX_MESSAGE_BYTES, type Request, retryPauseMs, type Session } from './session.js';
+import { Riders } from './riders.js';
 import { Standing } from './standing.js';
 import { statusOf } from './status.js';
 
@@ -35,6 +36,7 @@ export interface Holdings {
 export class Lease {
   readonly standing: Standing;
   readonly rpc: RpcClient;
+  readonly riders: Riders;
   recoveries = 0;
   private session: Session | undefined;
   private pending: Promise<Session> | undefined;
@@ -50,6 +52,7 @@ export class Lease {
     private readonly holdings: Holdings,
   ) {
     this.standing = new Standing(env);
+    this.riders = new Riders(env.clock);
     this.rpc = new RpcClient(env, {
       ...settings,
       program: PROGRAM,
@@ -110,6 +113,7 @@ export class Lease {
   }
 
   async close(): Promise<void> {
+    await this.riders.hurry({});
     this.closing.abort(new MooringError('ENOTCONN', 'the client is closed'));
     this.renewal?.cancel();
     this.session?.retire();

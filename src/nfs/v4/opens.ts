@@ -58,6 +58,10 @@ export interface Created {
 /** Thrown from a request's `build` when recovery has come between. */
 class Outdated extends Error {}
 
+function closeOperations(handle: Handle, open_stateid: v4.stateid4 | undefined): v4.nfs_argop4[] {
+  return open_stateid ? [putfh(handle), { op: v4.OP_CLOSE, args: { seqid: 0, open_stateid } }] : [];
+}
+
 export function keepsLosing(): MooringError {
   return new MooringError('EIO', 'the server keeps losing the open file');
 }
@@ -172,11 +176,17 @@ export class Open {
     }
   }
 
-  async close(): Promise<void> {
+  /** With `riding`, it waits for a compound to ride on. */
+  async close(riding = false): Promise<void> {
     this.closed = true;
-    await this.reopening?.catch(() => undefined);
+    if (this.reopening) await this.reopening.catch(() => undefined);
+    const current = (): v4.stateid4 | undefined => this.closable;
+    const alone = async (): Promise<void> => {
+      if (current()) await this.sendClose(this.handle, current);
+    };
+    const build = (): v4.nfs_argop4[] => closeOperations(this.handle, current());
     try {
-      if (this.closable) await this.sendClose(this.handle, () => this.closable);
+      await (riding && current() ? this.lease.riders.send(this.identity, build, alone) : alone());
     } finally {
       this.journal?.shelf('open').delete(this.key);
       this.journal = undefined;
@@ -212,16 +222,15 @@ export class Open {
       };
       return [putfh(at), { op: v4.OP_OPEN, args }, ...after];
     };
-    const results = await send({ label: 'OPEN', caller, once: v4.OP_OPEN, step, owners, build });
+    const uncached = after.some(({ op }) => op === v4.OP_READ);
+    const riders = call.send ? undefined : this.lease.riders;
+    const results = await send({ label: 'OPEN', caller, once: v4.OP_OPEN, uncached, riders, step, owners, build });
     return { results, grant: grantOf(results.of(v4.OP_OPEN).stateid, incarnation) };
   }
 
   protected async sendClose(handle: Handle, current: () => v4.stateid4 | undefined): Promise<void> {
     const { identity, owners } = this;
-    const build = (): v4.nfs_argop4[] => {
-      const open_stateid = current();
-      return open_stateid ? [putfh(handle), { op: v4.OP_CLOSE, args: { seqid: 0, open_stateid } }] : [];
-    };
+    const build = (): v4.nfs_argop4[] => closeOperations(handle, current());
     await this.lease.send({ label: 'CLOSE', caller: { identity }, once: v4.OP_CLOSE, owners, build });
   }
 

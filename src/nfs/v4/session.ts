@@ -7,6 +7,7 @@ import type { Caller } from '../client.js';
 import type { CompoundOptions, Results } from './compound.js';
 import * as v4 from './nfs4.gen.js';
 import type { Owners } from './owners.js';
+import type { Riders } from './riders.js';
 import { type Slot, SlotTable } from './slots.js';
 import type { Incarnation, Standing } from './standing.js';
 
@@ -22,6 +23,10 @@ export interface Request {
   readonly caller: Caller;
   /** The operation that must not be carried out twice. With one, the server is asked to cache the reply. */
   readonly once?: v4.nfs_opnum4;
+  /** Its reply is too large to cache, and it does no harm if it is carried out again after all. */
+  readonly uncached?: boolean;
+  /** Those that it may take along. */
+  readonly riders?: Riders;
   /** Keeps the call and its reply, so that it is not carried out twice even if we crash. */
   readonly step?: Step;
   /** In version 4.0, those of the open that it concerns. */
@@ -42,6 +47,10 @@ export interface Line {
 
 export function retryPauseMs(attempt: number): number {
   return backoffMs(attempt, 50, 2000);
+}
+
+export function isCached({ once, uncached }: Request): boolean {
+  return once !== undefined && !uncached;
 }
 
 export function meansLater(status: v4.nfsstat4): boolean {
@@ -81,7 +90,7 @@ export abstract class Session {
         this.retire();
         return undefined;
       }
-      const replayLost = results.status === v4.NFS4ERR_RETRY_UNCACHED_REP && request.once === undefined;
+      const replayLost = results.status === v4.NFS4ERR_RETRY_UNCACHED_REP && !isCached(request);
       if (!replayLost && !meansLater(results.status)) return results;
       await sleep(this.line.clock, retryPauseMs(attempt), request.caller.signal);
     }

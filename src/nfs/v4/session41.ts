@@ -1,10 +1,12 @@
 import { MooringError } from '../../base/error.js';
 import { sleep } from '../../base/wait.js';
 import { UnsentError } from '../../rpc/client.js';
-import { callCompound, Results } from './compound.js';
+import { callCompound, Results, trimmed } from './compound.js';
 import * as v4 from './nfs4.gen.js';
+import { OPERATIONS_PER_RIDER } from './riders.js';
 import {
   FRAME_BYTES,
+  isCached,
   type Line,
   MAX_CALLS,
   MAX_MESSAGE_BYTES,
@@ -42,12 +44,15 @@ const REVOKED =
   v4.SEQ4_STATUS_EXPIRED_SOME_STATE_REVOKED |
   v4.SEQ4_STATUS_ADMIN_STATE_REVOKED;
 
+const SEQUENCE = { op: v4.OP_SEQUENCE } as const;
+
 /** Sends compounds with exactly-once semantics (RFC 8881 section 2.10.6). */
 export class Session41 extends Session {
   readonly id: Buffer;
   readonly maxReadBytes: number;
   readonly maxWriteBytes: number;
   readonly renewal = [];
+  private readonly maxOperations: number;
   private readonly maxRequestBytes: number;
 
   constructor(
@@ -65,23 +70,43 @@ export class Session41 extends Session {
     }
     const payload = (bytes: number): number => Math.min((bytes - FRAME_BYTES) & ~4095, MAX_PAYLOAD_BYTES);
     this.id = csr_sessionid;
+    this.maxOperations = Math.min(channel.ca_maxoperations, WANTED_CHANNEL.ca_maxoperations);
     this.maxRequestBytes = Math.min(channel.ca_maxrequestsize, WANTED_CHANNEL.ca_maxrequestsize);
     this.maxWriteBytes = payload(this.maxRequestBytes);
     this.maxReadBytes = payload(Math.min(channel.ca_maxresponsesize, WANTED_CHANNEL.ca_maxresponsesize));
   }
 
   protected recalled(request: Request, reply: v4.COMPOUND4res): Results | undefined {
-    const results = new Results([{ op: v4.OP_SEQUENCE }, ...request.build(this)], reply);
+    const operations = [SEQUENCE, ...request.build(this)];
+    const results = new Results(operations, trimmed(reply, operations.length));
     return results.succeeded(v4.OP_SEQUENCE) && this.isFinal(request, results) ? results : undefined;
   }
 
   protected attempt(request: Request): Promise<Results | undefined> {
-    return this.withSlot(request, (slot, queuedAt) => this.exchange(slot, request, request.build(this), queuedAt));
+    return this.withSlot(request, (slot, queuedAt) => this.carry(slot, request, request.build(this), queuedAt));
   }
 
   protected isOver(results: Results): boolean {
     // NFS-Ganesha answers SEQUENCE with EXPIRED once the lease has run out.
     return SESSION_FAULTS.has(results.status) || results.find(v4.OP_SEQUENCE)?.status === v4.NFS4ERR_EXPIRED;
+  }
+
+  /** What becomes of the riders is no part of the request's results. */
+  private carry(slot: Slot, request: Request, body: v4.nfs_argop4[], queuedAt: number): Promise<Results> {
+    const seats = Math.floor((this.maxOperations - 1 - body.length) / OPERATIONS_PER_RIDER);
+    const riders = request.riders?.board(request.caller.identity, seats) ?? [];
+    if (riders.length === 0) return this.exchange(slot, request, body, queuedAt);
+    const operations = [...body];
+    const ends = riders.map((rider) => 1 + operations.push(...rider.build()));
+    let reached = 0;
+    return this.exchange(slot, request, operations, queuedAt)
+      .then((results) => {
+        reached = results.reached;
+        return results.upTo([SEQUENCE, ...body]);
+      })
+      .finally(() => {
+        for (const [index, rider] of riders.entries()) rider.arrived(reached >= (ends[index] ?? Infinity));
+      });
   }
 
   private async exchange(slot: Slot, request: Request, body: v4.nfs_argop4[], queuedAt: number): Promise<Results> {
@@ -90,7 +115,7 @@ export class Session41 extends Session {
       sa_sequenceid: slot.sequence,
       sa_slotid: slot.id,
       sa_highest_slotid: this.slots.highestBusy,
-      sa_cachethis: request.once !== undefined,
+      sa_cachethis: isCached(request),
     };
     const operations: v4.nfs_argop4[] = [{ op: v4.OP_SEQUENCE, args }, ...body];
     const { rpc, clock } = this.line;
