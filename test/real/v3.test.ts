@@ -212,6 +212,14 @@ test("a dead plugin's write that is stuck in the server is waited for, before a 
   await kept.stop();
 });
 
+test('nconnect spreads data over that many connections', async () => {
+  const volume = await mount(`${server.address}:/data`, 'vers=3,nconnect=3,wsize=65536,rsize=65536');
+  await sh(volume.path, 'seq 1000000 >spread; seq 1000000 | cmp - spread; seq 1000000 | cmp - "$1"', onDisk('spread'));
+  const ours = (await run(['ss', '-Htnp', 'state', 'established', 'dport = 2049'])).split(`pid=${volume.daemon.pid},`);
+  expect(ours.length - 1).toBe(3);
+  await volume.stop();
+});
+
 describe('a server that', () => {
   const proxy = during(() => startProxy3(server.address));
   const callsOf = (name) => proxy.calls.filter((call) => call.name === name);

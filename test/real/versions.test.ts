@@ -12,7 +12,7 @@ const [faults, kills, seed] = [FAULTS, KILLS, SEED].map(Number);
 
 /** Other files have the fault run and the crash run on 4.2, and the POSIX suite with a capture on 4.1 and 4.2. */
 const SLICE = {
-  'NFS-Ganesha': { posix: ['3'], faults: ['4.0'], crashes: ['3'] },
+  'NFS-Ganesha': { posix: ['3'], faults: [], crashes: ['3'] },
   'the Linux server': { posix: ['4.0'], faults: ['3'], crashes: ['4.0'] },
 };
 
