@@ -923,9 +923,13 @@ metadata:
     app.kubernetes.io/component: keeper
   namespace: "mooring"
 spec:
-  # An upgrade replaces the node plugin, and must leave the keeper to hold its mounts.
+  # A keeper is told to stop only once its successor is running beside it. It then stays while the node plugin is away.
+  minReadySeconds: 5
   updateStrategy:
-    type: OnDelete
+    type: RollingUpdate
+    rollingUpdate:
+      maxSurge: 10%
+      maxUnavailable: 0
   selector:
     matchLabels:
       app.kubernetes.io/name: mooring

@@ -11,7 +11,9 @@ export async function runKeeper(lifetime: Lifetime, log: Logger, stateDir: strin
   process.on('uncaughtException', (error) => {
     log.error({ err: error }, 'the keeper met an unexpected fault, and carries on');
   });
-  lifetime.atEnd(await new Keeper(log).listen(stateDir));
+  const keeper = new Keeper(log);
+  if (!(await keeper.awaitTurn(stateDir, signalled))) return;
+  lifetime.atEnd(await keeper.listen(stateDir));
   log.info({ stateDir }, 'the keeper is serving');
   await signalled;
   log.info('stopping');

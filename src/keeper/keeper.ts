@@ -1,10 +1,13 @@
 /** The keeper's socket. It holds descriptors for the node plugin, and knows nothing of NFS or of what is saved. */
 import { closeSync } from 'node:fs';
 import { chmod, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { systemClock } from '../base/clock.js';
 import { errnoOf, inContext, messageOf, MooringError } from '../base/error.js';
-import { Condition } from '../base/wait.js';
+import { Condition, settlesWithin } from '../base/wait.js';
 import { whileReadable } from '../linux/libc.js';
 import { acceptOn, listenAt, peerUid } from '../linux/local-sockets.js';
+import { lockFile } from '../linux/lock-file.js';
 import { clearSocketPath } from '../linux/sockets.js';
 import type { Logger } from '../telemetry/log.js';
 import { Channel } from './channel.js';
@@ -13,6 +16,12 @@ import { Tenant } from './tenant.js';
 
 type Order = Exclude<ToKeeper, Kept>;
 
+const TRY_EVERY_MS = 50;
+
+function unusable(stateDir: string, error: unknown): Error {
+  return inContext(`cannot use the state directory ${stateDir}`, error);
+}
+
 export class Keeper {
   private readonly tenants = new Map<string, Tenant>();
   private readonly channels = new Set<Channel<ToKeeper, ToPlugin>>();
@@ -20,6 +29,20 @@ export class Keeper {
   private ordersInHand = 0;
 
   constructor(private readonly log: Logger) {}
+
+  /** An upgrade starts the next keeper before it stops this one. False if `stopped` comes first. */
+  async awaitTurn(stateDir: string, stopped: Promise<void>): Promise<boolean> {
+    let tryLock: () => boolean;
+    try {
+      tryLock = lockFile(join(stateDir, 'keeper.lock'));
+    } catch (error) {
+      throw unusable(stateDir, error);
+    }
+    if (tryLock()) return true;
+    this.log.info('another keeper is running; standing by to follow it');
+    while (!tryLock()) if (await settlesWithin(systemClock, TRY_EVERY_MS, stopped)) return false;
+    return true;
+  }
 
   /** Returns the way to stop, which waits for as long as we alone keep some mount alive. */
   async listen(stateDir: string): Promise<() => Promise<void>> {
@@ -30,7 +53,7 @@ export class Keeper {
       fd = listenAt(path);
       await chmod(path, 0o600);
     } catch (error) {
-      throw inContext(`cannot use the state directory ${stateDir}`, error);
+      throw unusable(stateDir, error);
     }
     const watch = whileReadable(fd, () => {
       try {

@@ -5,9 +5,9 @@ import { MOORING } from './mooring.js';
 import { scratch } from './places.js';
 import { run, start } from './processes.js';
 
-export async function startKeeper(home) {
+export async function startKeeper(home, until = 'is serving') {
   const keeper = start(['setpriv', '--pdeathsig=KILL', ...MOORING, 'keeper', '--state-dir', home]);
-  await keeper.says('is serving');
+  await keeper.says(until);
   return keeper;
 }
 

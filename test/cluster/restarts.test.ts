@@ -11,7 +11,7 @@ const NODE = 'node2';
 const LOAD = `cd "${REPOSITORY}"; TSX_DISABLE_CACHE=1 node --import tsx test/faults/load.ts`;
 
 const inMooring = (...args) => cluster.kubectl('-n', 'mooring', ...args);
-const helm = (verb, ...args) => cluster.helm(verb, 'mooring', ...args, '-n', 'mooring', '--wait');
+const helm = (verb, ...args) => cluster.helm(verb, 'mooring', ...args, '-n', 'mooring', '--wait', '--timeout=3m');
 const upgrade = (values) => helm('upgrade', CHART, '--reuse-values', '--set', values);
 const logOf = (name) => cluster.kubectl('logs', name);
 const lastSynced = async (name) => Number([...(await logOf(name)).matchAll(/^synced (\d+)$/gm)].at(-1)?.[1] ?? 0);
@@ -35,6 +35,8 @@ async function replaced(component, how) {
     return now?.metadata.uid !== metadata.uid && now?.status.containerStatuses?.[0].ready;
   }, `a new ${component}`);
 }
+
+const bothReplaced = (how) => replaced('node', () => replaced('keeper', how));
 
 async function expectAtWork(name) {
   const before = await lastSynced(name);
@@ -64,14 +66,10 @@ test.each([
   ["the plugin's pod is deleted", () => replaced('node', (name) => inMooring('delete', 'pod', name))],
   ["the keeper's pod is deleted", () => replaced('keeper', (name) => inMooring('delete', 'pod', name))],
   [
-    'helm upgrade changes both, and replaces only the plugin',
-    async () => {
-      const { uid } = (await ours('keeper')).metadata;
-      await replaced('node', () => upgrade('node.writeBudgetMib=96,keeper.resources.requests.cpu=6m'));
-      expect((await ours('keeper')).metadata.uid).toBe(uid);
-    },
+    'helm upgrade replaces both',
+    () => bothReplaced(() => upgrade('node.writeBudgetMib=96,keeper.resources.requests.cpu=6m')),
   ],
-  ['helm rollback', () => replaced('node', () => helm('rollback'))],
+  ['helm rollback replaces both', () => bothReplaced(() => helm('rollback'))],
   [
     'kubelet is killed',
     async () => {
@@ -100,7 +98,7 @@ test('an upgrade to a new image, which restarts the bundled server too, is only 
   await runPods(cluster, withRepository(pod('cut', NODE, 'data', { command })));
   await expectAtWork('cut');
   await run([`${cluster.state}/tag`, 'mooring', 'localhost/mooring:next']);
-  await replaced('node', () => upgrade('image.tag=next'));
+  await bothReplaced(() => upgrade('image.tag=next'));
   await cluster.eventually(async () => {
     const [server] = (await cluster.get('pods', '-n', 'mooring', '-l', 'mooring.dev/server')).items;
     return server?.spec.containers[0].image.endsWith(':next') && server.status.containerStatuses?.[0].ready;

@@ -70,6 +70,24 @@ describe('either process may restart', () => {
     await kept.stop();
   });
 
+  test('an upgrade tells both to stop at once, with the next keeper standing by', async () => {
+    const kept = await startKept();
+    const { puppet } = await busy(kept, 'upgrade');
+    expect((await (await startKeeper(kept.home, 'standing by')).stop()).status).toBe(0);
+    for (let round = 1; round <= 3; round++) {
+      const next = await startKeeper(kept.home, 'standing by');
+      const stopping = kept.keeper.stop();
+      await sleep((round - 1) * 20);
+      await kept.restart('SIGTERM');
+      expect((await stopping).status).toBe(0);
+      await until(async () => next.stderr.includes('has connected') && (await kept.stats()).kept, 'the next keeper');
+      kept.keeper = next;
+      expect(await puppet.does(WRITE_AND_SYNC)).toBe('more'.repeat(round));
+    }
+    await puppet.stop();
+    await kept.stop();
+  });
+
   test('only root can use the keeper, even if its socket is opened to all', async () => {
     const kept = await startKept();
     const script = `net.connect(process.argv[1]).on('error', (error) => console.log(error.code)).on('data', console.log)`;
