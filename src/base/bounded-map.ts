@@ -3,9 +3,15 @@ export class BoundedMap<Key, Value> {
   private young = new Map<Key, Value>();
   private old = new Map<Key, Value>();
   private youngWeight = 0;
+  private oldWeight = 0;
 
   /** It holds about `capacity` in weight at most, and always the latest half of that. */
   constructor(private readonly capacity: number) {}
+
+  /** What it holds, or a little more. */
+  get weight(): number {
+    return this.youngWeight + this.oldWeight;
+  }
 
   get(key: Key): Value | undefined {
     return this.young.get(key) ?? this.old.get(key);
@@ -24,6 +30,7 @@ export class BoundedMap<Key, Value> {
 
   age(): void {
     this.old = this.young;
+    this.oldWeight = this.youngWeight;
     this.young = new Map();
     this.youngWeight = 0;
   }

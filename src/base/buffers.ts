@@ -12,6 +12,12 @@ const shelves = [128 * 1024, 1024 * 1024].map((payload) => ({
 }));
 const lent = new WeakMap<ArrayBufferLike, ArrayBufferLike[]>();
 
+/** How much can be had for the price of `bytes`, if more is likely to be wanted. */
+export function roomFor(bytes: number): number {
+  const shelf = bytes * 2 < LEAST_BYTES ? undefined : shelves.find((each) => bytes <= each.bytes - HEADROOM_BYTES);
+  return shelf ? shelf.bytes - HEADROOM_BYTES : bytes * 2;
+}
+
 /** Its contents are arbitrary. */
 export function borrowBuffer(bytes: number): Buffer {
   const shelf = bytes < LEAST_BYTES ? undefined : shelves.find((each) => bytes <= each.bytes);

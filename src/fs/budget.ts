@@ -1,17 +1,25 @@
 import { abortable, type Deferred, deferred, type Waiter } from '../base/wait.js';
 
 const MIB = 1024 * 1024;
+/** All reserves together are no more than this part of the budget. */
+const RESERVES_IN_TOTAL = 4;
 
 /** The memory that the volumes of one thread may fill with writes that are not yet on a server's disk. */
 export class WriteBudget {
   usedBytes = 0;
+  /** How many volumes have a part of it. */
+  holders = 0;
 
   constructor(
     readonly totalBytes: number,
     readonly volumeBytes: number = Math.min(totalBytes, 32 * MIB),
-    /** A volume may always have this much, so that a stalled one cannot starve it. */
-    readonly reserveBytes: number = 2 * MIB,
+    private readonly largestReserveBytes: number = 2 * MIB,
   ) {}
+
+  /** A volume may always have this much and one write more, so that stalled ones cannot starve it. */
+  get reserveBytes(): number {
+    return Math.min(this.largestReserveBytes, this.totalBytes / (RESERVES_IN_TOTAL * (this.holders + 1)));
+  }
 }
 
 /** One volume's part of the budget. Writers are served in order, which keeps appends in order. */
@@ -69,6 +77,7 @@ export class Allowance {
   }
 
   private charge(bytes: number): void {
+    this.budget.holders += Math.sign(this.usedBytes + bytes) - Math.sign(this.usedBytes);
     this.usedBytes += bytes;
     this.budget.usedBytes += bytes;
   }

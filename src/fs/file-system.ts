@@ -38,12 +38,16 @@ import { ExtendedAttributes } from './xattrs.js';
 
 /** What is cached and not renewed goes after two of these. */
 const SWEEP_EVERY_MS = 60_000;
+/** They take as much memory. */
+const LISTED_ENTRIES_PER_FILE = 4;
 
 export interface FileSystemStatus extends Omit<Traffic, 'progress'> {
   /** The part of the write budget in use. */
   readonly bytesBuffered: number;
   readonly openFiles: number;
   readonly inodes: number;
+  /** The size of what `shed` would give up, in files. */
+  readonly cachedFiles: number;
   /** What the volume itself holds, once that is known, and the limit that it is held to. */
   readonly used: Amount | undefined;
   readonly limitBytes: number | undefined;
@@ -163,9 +167,16 @@ export class FileSystem {
     await Promise.all([...this.state.dirty].map((inode) => inode.writeBack({})));
   }
 
+  /** Gives up all that is only cached, and has the kernel do so. */
+  shed(): void {
+    this.sweep();
+    this.sweep();
+    this.state.shed();
+  }
+
   status(): FileSystemStatus {
     const { bytesRead, bytesWritten, bytesLost } = this.context.traffic;
-    const { files, inodeCount } = this.state;
+    const { files, inodeCount, spareInodes } = this.state;
     const bytesBuffered = this.context.allowance.usedBytes;
     return {
       bytesRead,
@@ -174,6 +185,7 @@ export class FileSystem {
       bytesBuffered,
       openFiles: files.size,
       inodes: inodeCount,
+      cachedFiles: spareInodes + Math.ceil(this.pages.size / LISTED_ENTRIES_PER_FILE),
       used: this.meter.account?.used,
       limitBytes: this.meter.account?.limitBytes,
       stale: this.root.stale,
@@ -197,9 +209,13 @@ export class FileSystem {
     return traffic.bytesLost - lostBefore;
   }
 
+  private sweep(): void {
+    for (const cache of [this.state, this.names, this.pages]) cache.sweep();
+  }
+
   private sweepLater(): Timer {
     return this.context.clock.after(SWEEP_EVERY_MS, () => {
-      for (const cache of [this.state, this.names, this.pages]) cache.sweep();
+      this.sweep();
       this.sweeper = this.sweepLater();
     });
   }

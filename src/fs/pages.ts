@@ -91,6 +91,10 @@ export class PageCache {
     this.attributes.distrust(directory);
   }
 
+  get size(): number {
+    return this.pages.weight;
+  }
+
   sweep(): void {
     this.pages.age();
   }

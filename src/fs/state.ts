@@ -98,6 +98,16 @@ export class MountState {
     return this.byId.size;
   }
 
+  /** Those that may be had back by `shed` and `sweep`. */
+  get spareInodes(): number {
+    return this.byId.size - this.fewest + this.idle.weight;
+  }
+
+  shed(): void {
+    this.fewest = this.byId.size;
+    this.onCrowded?.();
+  }
+
   inode(id: number): Inode {
     const inode = this.byId.get(id);
     if (!inode) throw new MooringError('ESTALE', `node ${id} is not known`);
@@ -139,10 +149,7 @@ export class MountState {
   retain(inode: Inode): void {
     if (inode.references++ > 0) return;
     this.byId.set(inode.id, inode);
-    if (this.byId.size > this.fewest + MAX_NEW_INODES) {
-      this.fewest = this.byId.size;
-      this.onCrowded?.();
-    }
+    if (this.byId.size > this.fewest + MAX_NEW_INODES) this.shed();
     this.byHandle.set(inode.handle, inode);
     this.idle.delete(inode.handle);
     this.save(inode);

@@ -1,4 +1,5 @@
 /** Write-behind. A file's writes stay here, in order, until the server has them on its disk. */
+import { borrowBuffer, returnBuffer, roomFor } from '../base/buffers.js';
 import type { Timer } from '../base/clock.js';
 import { errnoOf, messageOf } from '../base/error.js';
 import { backoffMs, type Deferred, deferred, sleep } from '../base/wait.js';
@@ -142,8 +143,12 @@ export class WriteLog {
     const { writeBytes } = this.context.settings;
     if (chunk.sealed || at < 0 || at > chunk.data.length || length > writeBytes) return false;
     if (!chunk.room || length > chunk.room.length) {
-      chunk.room = Buffer.allocUnsafeSlow(Math.min(length * 2, writeBytes));
-      chunk.data.copy(chunk.room);
+      const [old, room] = [chunk.room, borrowBuffer(Math.min(roomFor(length), writeBytes))];
+      chunk.data.copy((chunk.room = room));
+      if (old) returnBuffer(old);
+      // It is a second copy, which counts as the first does.
+      chunk.cost += room.length - (old?.length ?? 0);
+      this.context.allowance.seize(room.length - (old?.length ?? 0));
     }
     data.copy(chunk.room, at);
     chunk.data = chunk.room.subarray(0, length);
@@ -235,6 +240,8 @@ export class WriteLog {
     const size = Math.max(this.inode.attributes.size, endOf(chunks));
     this.attributes.changed(this.inode, after?.attributes, after?.began ?? this.attributes.stamp(), size);
     this.restarts = 0;
+    // A lost chunk may still be in a socket's queue.
+    for (const { room, data } of chunks) if (room && data.length > 0) returnBuffer(room);
     if (chunks.length === this.chunks.length) this.context.meter.settled(this.inode, after?.attributes?.usedBytes);
     this.drop(chunks.length);
   }

@@ -5,8 +5,6 @@ import { Segment, SEGMENT_BYTES, SegmentFile } from './segments.js';
 
 /** Notes fill a segment only this far while there are few, so that an idle mount stays small. */
 const LEAST_NOTE_BYTES = 32 * 1024;
-/** Enough for the writes that follow a commit. */
-const WARM_SEGMENTS = 5;
 const PARCEL = 'parcel';
 
 /** Notes of one kind. Values are plain JSON. */
@@ -86,7 +84,12 @@ export class Journal {
   }
 
   eraseParcel(address: Address): void {
-    if (!this.closed) this.erase(this.parcels, address);
+    if (this.closed) return;
+    this.erase(this.parcels, address);
+    const { last } = this.parcels;
+    if (last?.liveBytes !== 0) return;
+    this.parcels.last = undefined;
+    this.retire(this.parcels, last);
   }
 
   /** Those that an earlier process left, oldest first. */
@@ -96,17 +99,12 @@ export class Journal {
 
   /** Returns the memory that is not in use. */
   trim(): void {
-    if (this.closed) return;
-    const { last } = this.parcels;
-    if (last?.liveBytes === 0) {
-      this.parcels.last = undefined;
-      this.retire(this.parcels, last);
-    }
-    this.file.trim();
+    if (!this.closed) this.file.trim();
   }
 
   /** From now on the descriptor is not used, and nothing is saved. */
   close(): void {
+    this.trim();
     this.closed = true;
     for (const index of this.shelves.values()) index.clear();
   }
@@ -116,6 +114,7 @@ export class Journal {
       [...segment.records()].map((at) => ({ serial: segment.serial(at), address: segment.index * SEGMENT_BYTES + at })),
     );
     for (const segment of this.file.all) if (segment.liveBytes === 0) this.file.giveBack(segment);
+    this.file.trim();
     for (const { serial, address } of found.sort((a, b) => a.serial - b.serial)) {
       const [shelf, key] = this.parse(address);
       const segment = this.segmentAt(address);
@@ -185,7 +184,6 @@ export class Journal {
   private retire(stream: Stream, segment: Segment): void {
     stream.segments.delete(segment);
     this.file.giveBack(segment);
-    this.file.cool(WARM_SEGMENTS);
   }
 
   /** Moves the notes out of segments that are mostly erased. */

@@ -17,6 +17,10 @@ const FIRST_RECORD = 8;
 const RECORD_HEADER_BYTES = 24;
 const [LIVE, DEAD] = [0x5a3c96e1, 0x25c3691e];
 
+/** For all the journals of a thread: enough for the writes that follow a commit. */
+const MOST_WARM_SEGMENTS = 8;
+let warmSegments = 0;
+
 export function damaged(how: string): MooringError {
   return new MooringError('EBADMSG', `the saved state is damaged: ${how}`);
 }
@@ -149,6 +153,7 @@ export class SegmentFile {
   }
 
   take(): Segment {
+    if (this.warm.length > 0) warmSegments--;
     const free = this.warm.pop() ?? this.cold.pop();
     if (free) return free;
     const segment = this.map();
@@ -159,12 +164,10 @@ export class SegmentFile {
 
   giveBack(segment: Segment): void {
     segment.empty();
-    this.warm.push(segment);
-  }
-
-  /** Returns the memory of empty segments to the system, but for that of `keep` of them. */
-  cool(keep: number): void {
-    for (const segment of this.warm.splice(0, Math.max(this.warm.length - keep, 0))) {
+    if (warmSegments < MOST_WARM_SEGMENTS) {
+      warmSegments++;
+      this.warm.push(segment);
+    } else {
       this.discardTail(segment);
       this.cold.push(segment);
     }
@@ -172,7 +175,8 @@ export class SegmentFile {
 
   /** Returns all the memory that is not in use. A segment with a few notes may have been full of writes before. */
   trim(): void {
-    this.cool(0);
+    warmSegments -= this.warm.length;
+    this.cold.push(...this.warm.splice(0));
     for (const segment of this.all) this.discardTail(segment);
   }
 

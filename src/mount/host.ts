@@ -134,6 +134,10 @@ export class MountHost {
     return within(this.env.clock, CHANGE_LIMIT_MS, silence, (signal) => mount.admitGroup(gid, mayChange, signal));
   }
 
+  shed(id: number): void {
+    this.mounts.get(id)?.fs.shed();
+  }
+
   notified(ticket: number, sent: boolean): void {
     this.tickets.get(ticket)?.resolve(sent);
     this.tickets.delete(ticket);

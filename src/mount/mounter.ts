@@ -12,6 +12,7 @@ import type { Logger } from '../telemetry/log.js';
 import type { HostedStatus } from './hosted.js';
 import { Mount } from './mount.js';
 import type { MountSpec } from './spec.js';
+import { mustShed } from './thrift.js';
 import { type MountWorker, type PoolSettings, WorkerPool } from './worker.js';
 
 const JUDGE_EVERY_MS = 2000;
@@ -250,6 +251,8 @@ export class Mounter {
       for (const { reason } of before.filter(lacks(health.problems)))
         this.log.info({ path, reason }, 'this problem is over');
     }
+    for (const { worker, id } of mustShed([...this.mounts], ({ latest }) => latest?.cachedFiles ?? 0))
+      await worker?.call('shed', id);
     this.onJudged?.();
   }
 }

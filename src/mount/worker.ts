@@ -1,4 +1,5 @@
 /** The main thread's side of the worker threads that carry the data, so that gRPC and probes always answer. */
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { type Errno, MooringError } from '../base/error.js';
 import { type Deferred, deferred } from '../base/wait.js';
@@ -9,6 +10,10 @@ type Method = keyof MountHost;
 
 /** Each thread numbers its clients in a range of its own. */
 const CLIENT_IDS_PER_THREAD = 1_000_000;
+
+/** Left alone, V8 gives each thread up to 48 MiB or more for new objects, and lets a heap reach four times what is in use. */
+const YOUNG_HEAP_MIB = 12;
+setFlagsFromString('--heap-growing-percent=40');
 
 export interface WorkerData extends HostSettings {
   readonly logLevel: LogLevel;
@@ -45,7 +50,10 @@ export class MountWorker {
 
   constructor(log: Logger, settings: HostSettings, onCrash: (worker: MountWorker) => Promise<void>) {
     const workerData: WorkerData = { ...settings, logLevel: log.level as LogLevel };
-    this.thread = new Worker(new URL('worker-main.js', import.meta.url), { workerData });
+    this.thread = new Worker(new URL('worker-main.js', import.meta.url), {
+      workerData,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MIB },
+    });
     this.thread.on('message', (message: Answer | Notice) => {
       if ('mount' in message) {
         this.listeners.get(message.mount)?.(message);

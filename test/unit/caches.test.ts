@@ -3,6 +3,7 @@ import { BoundedMap } from '../../src/base/bounded-map.js';
 import { WriteBudget } from '../../src/fs/budget.js';
 import { FileSystem } from '../../src/fs/file-system.js';
 import { fileSystemSettings, parseOptions } from '../../src/mount/options.js';
+import { mustShed } from '../../src/mount/thrift.js';
 import { ROOT } from '../../src/rpc/credentials.js';
 import { createLogger } from '../../src/telemetry/log.js';
 import { manualClock } from '../bed/clock.js';
@@ -20,6 +21,11 @@ test.each([1, 5])(
     expect(kept.length * weight).toSatisfy((total) => total >= 50 && total <= 100);
   },
 );
+
+test('when mounts together cache too much, the largest give way, and no more of them than must', () => {
+  expect(mustShed([100_000, 10_000], Number)).toEqual([]);
+  expect(mustShed([10, 60_000, 70_000, 50_000, 5], Number)).toEqual([70_000, 60_000]);
+});
 
 function rig() {
   const attributes = (type, size = 0, change = 1n) => ({
@@ -63,6 +69,31 @@ test('names, inodes and listings that nobody uses are given back, although they 
   await clock.advance(120_000);
   expect(fs.state.known('file')).toBeUndefined();
   expect(await use()).toBe('readdir,lookup');
+});
+
+test('a mount that sheds its caches has none left', async () => {
+  const { fs, caller } = rig();
+  await fs.names.ask(caller, fs.state.root, 'name');
+  const before = fs.status().cachedFiles;
+  fs.shed();
+  expect([before > 0, fs.status().cachedFiles, fs.state.known('file')]).toEqual([true, 0, undefined]);
+});
+
+test('after an edit that was not atomic, names last until they expire, and are not renewed', async () => {
+  const { attributes, calls, client, fs, caller } = rig();
+  const { root } = fs.state;
+  const lookups = async () => {
+    await fs.names.lookup(caller, root, 'name', { collides: async () => false, creates: async () => false });
+    return calls.filter((name) => name === 'lookup').length;
+  };
+  await lookups();
+  fs.attributes.edited(root, { atomic: false, before: 1n, after: 2n });
+  expect(await lookups()).toBe(1);
+  client.getattr = async () => attributes('directory', 0, 2n);
+  await fs.attributes.refresh(caller, root);
+  expect(await lookups()).toBe(2);
+  fs.attributes.edited(root, { atomic: true, before: 3n, after: 4n });
+  expect(await lookups()).toBe(3);
 });
 
 test('a late reply does not undo a truncation', async () => {
