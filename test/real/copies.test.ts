@@ -294,7 +294,6 @@ test(
     const peak = /VmHWM:\s*(.*)/.exec(readFileSync(`/proc/${controller.daemon.pid}/status`, 'utf8'))[1];
     if (process.env.FILES)
       console.log(`snapshot ${taken - began} ms, restore ${Date.now() - taken} ms, peak memory ${peak}`);
-    if (process.env.FILES) console.log(controller.daemon.stderr);
     expect((await fingerprint(where(restored))) === (await fingerprint(where(source)))).toBe(true);
     expect(await blocksOf(restored, 'huge')).toBeLessThan((9 * MIB) / 512);
   },

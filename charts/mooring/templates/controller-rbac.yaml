@@ -43,6 +43,14 @@ rules:
   - apiGroups: ['']
     resources: [nodes]
     verbs: [get]
+  {{- if .Values.controller.provisioner.publishCapacity }}
+  - apiGroups: ['']
+    resources: [nodes]
+    verbs: [list, watch]
+  - apiGroups: [storage.k8s.io]
+    resources: [csinodes]
+    verbs: [get, list, watch]
+  {{- end }}
   - apiGroups: ['']
     resources: [events]
     verbs: [create, patch]
