@@ -171,10 +171,13 @@ union READDIR4res switch (nfsstat4 status) { case NFS4_OK: READDIR4resok ok; def
 
 const OPEN4_SHARE_ACCESS_READ = 0x1;
 const OPEN4_SHARE_ACCESS_WRITE = 0x2;
+const OPEN4_SHARE_ACCESS_WANT_READ_DELEG = 0x100;
+const OPEN4_SHARE_ACCESS_WANT_WRITE_DELEG = 0x200;
 const OPEN4_SHARE_ACCESS_WANT_NO_DELEG = 0x400;
 const OPEN4_SHARE_DENY_NONE = 0;
 
 const OPEN4_RESULT_CONFIRM = 0x2;
+const OPEN4_RESULT_MAY_NOTIFY_LOCK = 0x20;
 
 enum createmode4 { UNCHECKED4 = 0, GUARDED4 = 1, EXCLUSIVE4 = 2 };
 union createhow4 switch (createmode4 mode) {
@@ -388,6 +391,7 @@ struct channel_attrs4 {
 };
 /* Only the flavour AUTH_NONE, which has no body. */
 enum callback_sec_parms4 { CB_AUTH_NONE = 0 };
+const CREATE_SESSION4_FLAG_CONN_BACK_CHAN = 0x2;
 struct CREATE_SESSION4args {
   unsigned hyper csa_clientid;
   unsigned int csa_sequence;
@@ -406,9 +410,13 @@ struct CREATE_SESSION4resok {
 };
 union CREATE_SESSION4res switch (nfsstat4 status) { case NFS4_OK: CREATE_SESSION4resok ok; default: void; };
 
+const SEQ4_STATUS_CB_PATH_DOWN = 0x01;
 const SEQ4_STATUS_EXPIRED_ALL_STATE_REVOKED = 0x08;
 const SEQ4_STATUS_EXPIRED_SOME_STATE_REVOKED = 0x10;
 const SEQ4_STATUS_ADMIN_STATE_REVOKED = 0x20;
+const SEQ4_STATUS_RECALLABLE_STATE_REVOKED = 0x40;
+const SEQ4_STATUS_CB_PATH_DOWN_SESSION = 0x200;
+const SEQ4_STATUS_BACKCHANNEL_FAULT = 0x400;
 struct SEQUENCE4args {
   sessionid4 sa_sessionid;
   unsigned int sa_sequenceid;
@@ -550,3 +558,47 @@ union nfs_resop4 switch (nfs_opnum4 op) {
 
 struct COMPOUND4args { utf8str tag; unsigned int minorversion; nfs_argop4 argarray<MAX_OPERATIONS>; };
 struct COMPOUND4res { nfsstat4 status; utf8str tag; nfs_resop4 resarray<MAX_OPERATIONS>; };
+
+/* Callbacks (RFC 8881 section 20). Their operations are decoded one by one, so that an unknown one can be refused. */
+
+const NFS4_CALLBACK = 0x40000000;
+const CB_COMPOUND = 1;
+
+const OP_CB_GETATTR = 3;
+const OP_CB_RECALL = 4;
+const OP_CB_RECALL_ANY = 8;
+const OP_CB_RECALL_SLOT = 10;
+const OP_CB_SEQUENCE = 11;
+const OP_CB_NOTIFY_LOCK = 13;
+const OP_CB_OFFLOAD = 15;
+const OP_CB_ILLEGAL = 10044;
+
+/* Each is followed by `count` operations, or results. */
+struct CB_COMPOUND4args { utf8str tag; unsigned int minorversion; unsigned int callback_ident; unsigned int count; };
+struct CB_COMPOUND4res { nfsstat4 status; utf8str tag; unsigned int count; };
+
+struct CB_GETATTR4args { nfs_fh4 fh; bitmap4 attr_request; };
+struct CB_RECALL4args { stateid4 stateid; bool truncate; nfs_fh4 fh; };
+const RCA4_TYPE_MASK_RDATA_DLG = 0;
+const RCA4_TYPE_MASK_WDATA_DLG = 1;
+struct CB_RECALL_ANY4args { unsigned int craa_objects_to_keep; bitmap4 craa_type_mask; };
+struct CB_RECALL_SLOT4args { unsigned int rsa_target_highest_slotid; };
+struct CB_NOTIFY_LOCK4args { nfs_fh4 cnla_fh; state_owner4 cnla_lock_owner; };
+
+struct referring_call4 { unsigned int rc_sequenceid; unsigned int rc_slotid; };
+struct referring_call_list4 { sessionid4 rcl_sessionid; referring_call4 rcl_referring_calls<>; };
+struct CB_SEQUENCE4args {
+  sessionid4 csa_sessionid;
+  unsigned int csa_sequenceid;
+  unsigned int csa_slotid;
+  unsigned int csa_highest_slotid;
+  bool csa_cachethis;
+  referring_call_list4 csa_referring_call_lists<>;
+};
+struct CB_SEQUENCE4resok {
+  sessionid4 csr_sessionid;
+  unsigned int csr_sequenceid;
+  unsigned int csr_slotid;
+  unsigned int csr_highest_slotid;
+  unsigned int csr_target_highest_slotid;
+};

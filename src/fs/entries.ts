@@ -70,7 +70,7 @@ export class Entries {
     await this.displace(caller, place, async (victim) => {
       const hiding = this.plan(caller, place, victim);
       if (!hiding) {
-        await this.remove(caller, place);
+        await this.remove(caller, place, victim);
         this.lostName(victim);
         return undefined;
       }
@@ -86,7 +86,7 @@ export class Entries {
     await this.displace(caller, to, async (victim) => {
       const hiding = this.plan(caller, to, victim === moved ? undefined : victim);
       if (!hiding) {
-        await this.move(caller, from, to, moved);
+        await this.move(caller, from, to, moved, victim);
         if (victim !== moved) this.lostName(victim);
         return undefined;
       }
@@ -95,11 +95,11 @@ export class Entries {
       const linked = hiding.mayLink && (await this.tryLink(caller, inode, hidden));
       if (!linked) await this.move(caller, to, hidden, inode);
       try {
-        await this.move(caller, from, to, moved);
+        await this.move(caller, from, to, moved, inode);
         if (linked) this.lostName(inode);
       } catch (error) {
         const undoer = { identity: caller.identity, memo: caller.memo };
-        await (linked ? this.remove(undoer, hidden) : this.move(undoer, hidden, to, inode));
+        await (linked ? this.remove(undoer, hidden, inode) : this.move(undoer, hidden, to, inode));
         throw error;
       }
       this.hide(hiding);
@@ -113,7 +113,7 @@ export class Entries {
     if (!hidden || inode.opens > 0) return;
     inode.hidden = undefined;
     try {
-      await tolerate(this.remove({ identity: hidden.identity }, hidden), 'ENOENT', 'ESTALE');
+      await tolerate(this.remove({ identity: hidden.identity }, hidden, inode), 'ENOENT', 'ESTALE');
       this.lostName(inode);
     } catch (error) {
       this.context.log.warn({ file: textOf(hidden.name) }, `a deleted file is left on the server: ${messageOf(error)}`);
@@ -149,15 +149,16 @@ export class Entries {
     return (await tolerate(linking, 'EPERM', 'EACCES', 'EMLINK', 'ENOTSUP', 'ESTALE')) ?? false;
   }
 
-  private async remove(caller: Caller, place: Place): Promise<void> {
+  private async remove(caller: Caller, place: Place, victim: Inode | undefined): Promise<void> {
     const removing = (): Promise<DirectoryChange> =>
-      this.context.client.unlink(caller, place.directory.handle, place.name);
+      this.context.client.unlink(caller, place.directory.handle, place.name, victim && [victim.handle]);
     this.settle(caller, place, await this.attempt([place], removing), undefined);
   }
 
-  private async move(caller: Caller, from: Place, to: Place, moved: Inode | undefined): Promise<void> {
+  private async move(caller: Caller, from: Place, to: Place, moved: Inode | undefined, victim?: Inode): Promise<void> {
+    const affected = [moved, victim].flatMap((inode) => inode?.handle ?? []);
     const changes = await this.attempt([from, to], () =>
-      this.context.client.rename(caller, from.directory.handle, from.name, to.directory.handle, to.name),
+      this.context.client.rename(caller, from.directory.handle, from.name, to.directory.handle, to.name, affected),
     );
     this.settle(caller, from, changes.from, undefined);
     if (to.directory !== from.directory) this.attributes.edited(to.directory, changes.to);

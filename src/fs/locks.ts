@@ -6,7 +6,7 @@ import type { AttributeCache } from './attributes.js';
 import type { Context } from './context.js';
 import type { OpenFile } from './state.js';
 
-/** A server does not tell us when a lock is free, so we ask again. */
+/** Not every server tells us when a lock is free, and none promises to, so we ask again. */
 const FIRST_POLL_MS = 10;
 const LONGEST_POLL_MS = 1000;
 
@@ -17,6 +17,7 @@ export interface LockOwner {
 
 export class Locks {
   private readonly unlocked = new Condition();
+  private readonly wake = this.unlocked.notify.bind(this.unlocked);
 
   constructor(
     private readonly context: Context,
@@ -32,12 +33,14 @@ export class Locks {
       // A close that has already returned may still be giving up its locks.
       if (inode.settling) await abortable(inode.settling, waiter.signal);
       await inode.writeBack(waiter);
-      if (await remote.lock(waiter, name, lock)) break;
+      // Taken first, since the news that the lock is free can overtake the refusal.
+      const freed = this.unlocked.changed();
+      if (await remote.lock(waiter, name, lock, block ? this.wake : undefined)) break;
       // flock(2) gives up the old lock when it converts one, or two who upgrade would wait for each other.
       if (owner.kind === 'flock') await this.unlock(file, owner, lock);
       if (!block) throw new MooringError('EAGAIN', 'the lock is taken');
       const pauseMs = backoffMs(attempt, FIRST_POLL_MS, LONGEST_POLL_MS);
-      await abortable(settlesWithin(this.context.clock, pauseMs, this.unlocked.changed()), waiter.signal);
+      await abortable(settlesWithin(this.context.clock, pauseMs, freed), waiter.signal);
     }
     this.attributes.expire(inode);
     inode.pagesChange = undefined;

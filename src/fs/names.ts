@@ -56,6 +56,8 @@ export class NameCache {
     if (!inode) return this.ask(caller, directory, name);
     inode.foundIn(directory, name);
     if (silent) return inode;
+    if (!attributes.isFresh(inode) && this.context.client.isDelegated?.(inode.handle))
+      await attributes.refresh(caller, inode);
     if (attributes.isFresh(inode) ? !(await purpose.collides(inode)) : await this.openRenews(inode, purpose))
       return inode;
     const renewed = await attributes.softly(caller, (patient) => this.ask(patient, directory, name));

@@ -1,4 +1,4 @@
-/** What the layers above know of an NFS server, whatever the protocol version. Nothing here caches. */
+/** What the layers above know of an NFS server, whatever the protocol version. Only a delegation lets it cache. */
 import type { Waiter } from '../base/wait.js';
 import type { Journal } from '../journal/journal.js';
 import type { Memo } from '../journal/memos.js';
@@ -220,8 +220,8 @@ export interface RemoteFile {
     source: RemoteFile,
     range: CopyRange,
   ): Promise<{ count: number; attributes: Attributes | undefined }>;
-  /** False if another owner is in the way. */
-  lock(waiter: Waiter, owner: string, lock: Lock): Promise<boolean>;
+  /** False if another owner is in the way. Some servers can then say when to ask again, which `onFree` is told. */
+  lock(waiter: Waiter, owner: string, lock: Lock, onFree?: () => void): Promise<boolean>;
   /** Covers what the owner locked through any open of this file. */
   unlock(owner: string, range: Range): Promise<void>;
   /** A lock of another owner that is in the way. */
@@ -282,6 +282,7 @@ export interface ClientStatus extends RpcStatus {
   /** How often the server had forgotten us, after a restart or an expired lease. */
   readonly recoveries: number;
   readonly locksLost: number;
+  readonly delegations?: number;
 }
 
 export interface NfsClient {
@@ -302,6 +303,8 @@ export interface NfsClient {
   attach(caller: Caller, path: readonly Bytes[]): Promise<Share>;
   usage(caller: Caller, handle: Handle): Promise<Usage>;
 
+  /** The server has promised that nobody else changes the file, so `getattr` needs no call. */
+  isDelegated?(handle: Handle): boolean;
   getattr(caller: Caller, handle: Handle): Promise<Attributes>;
   /** The attributes are missing if the change succeeded and reading them back did not. */
   setattr(caller: Caller, handle: Handle, changes: AttributeChanges): Promise<Attributes | undefined>;
@@ -313,7 +316,8 @@ export interface NfsClient {
   readdir(caller: Caller, directory: Handle, from: Cursor, wanted?: PageRequest): Promise<DirectoryPage>;
   make(caller: Caller, directory: Handle, name: Bytes, object: NewObject): Promise<Made>;
   link(caller: Caller, handle: Handle, directory: Handle, name: Bytes): Promise<DirectoryChange>;
-  unlink(caller: Caller, directory: Handle, name: Bytes): Promise<DirectoryChange>;
+  /** `affected` are the files that lose or change a name, as far as the caller knows. Their delegations go back first. */
+  unlink(caller: Caller, directory: Handle, name: Bytes, affected?: readonly Handle[]): Promise<DirectoryChange>;
   rmdir(caller: Caller, directory: Handle, name: Bytes): Promise<DirectoryChange>;
   rename(
     caller: Caller,
@@ -321,6 +325,7 @@ export interface NfsClient {
     name: Bytes,
     to: Handle,
     newName: Bytes,
+    affected?: readonly Handle[],
   ): Promise<{ from: DirectoryChange; to: DirectoryChange }>;
 
   /** Version 4.0 can open only by name. Without a `link` that still leads to the file, it can read and write but not lock. */

@@ -216,3 +216,14 @@ export function encodeChanges({ size, mode, uid, gid, atime, mtime }: AttributeC
   if (mtime !== undefined) v4.encode_settime4(field(v4.FATTR4_TIME_MODIFY_SET), settime(mtime));
   return { attrmask: bitmap(bits), attr_vals: writer.toBuffer() };
 }
+
+/** The answer to CB_GETATTR, in which a server may ask for nothing else (RFC 8881 section 20.1.3). */
+export function encodeOwnView(
+  { change, size }: Pick<Attributes, 'change' | 'size'>,
+  [wanted = 0]: v4.bitmap4,
+): v4.fattr4 {
+  const writer = new XdrWriter();
+  const bits = [v4.FATTR4_CHANGE, v4.FATTR4_SIZE].filter((bit) => wanted & (1 << bit));
+  for (const bit of bits) writer.uint64(bit === v4.FATTR4_CHANGE ? change : BigInt(size));
+  return { attrmask: bitmap(bits), attr_vals: writer.toBuffer() };
+}

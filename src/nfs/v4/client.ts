@@ -1,6 +1,6 @@
 import { inContext, MooringError } from '../../base/error.js';
 import { quoted } from '../../base/text.js';
-import type { Waiter } from '../../base/wait.js';
+import { settlesWithin, type Waiter } from '../../base/wait.js';
 import type { Journal } from '../../journal/journal.js';
 
 import type { Environment } from '../../rpc/environment.js';
@@ -10,12 +10,13 @@ import { nameSource } from '../roster.js';
 import { ACCESS, allowedIn } from './access.js';
 import * as attr from './attributes.js';
 import { ANONYMOUS, CURRENT, GETFH, labelOf, putfh, type Results, wire } from './compound.js';
+import { Delegations } from './delegations.js';
 import { V4File } from './file.js';
-import { Lease, type Reclaimer } from './lease.js';
+import { FAREWELL_MS, Lease, type Reclaimer } from './lease.js';
 import { readPage } from './listing.js';
 import { LockTable } from './locks.js';
 import * as v4 from './nfs4.gen.js';
-import { Open, type SavedOpen } from './opens.js';
+import { Open, type OpenContext, type SavedOpen } from './opens.js';
 import { Open40 } from './opens40.js';
 import { V4Xattrs } from './xattrs.js';
 
@@ -41,22 +42,41 @@ export class V4Client implements nfs.NfsClient {
 
   private readonly lease: Lease;
   private readonly locks: LockTable;
+  private readonly delegations: Delegations;
+  private readonly context: OpenContext;
   private readonly opens = new Set<Open>();
   private readonly send: Reclaimer;
   /** Names that no earlier process with our identity has used. */
   private readonly newName: () => string;
 
-  constructor(env: Environment, settings: nfs.ClientSettings) {
+  constructor(
+    private readonly env: Environment,
+    settings: nfs.ClientSettings,
+  ) {
+    const delegations = (this.delegations = new Delegations(env.clock));
     this.lease = new Lease(env, settings, {
       reclaim: async (send) => {
         for (const open of this.opens) await open.reclaim(send);
         await this.locks.reclaim(send);
       },
       hasLocks: () => !this.locks.empty,
+      hasDelegations: () => !delegations.empty,
+      dropDelegations: () => {
+        delegations.giveBackAll(() => true);
+      },
+      recall: (stateid, handle) => delegations.recall(this.lease, stateid, handle.toString('latin1')),
+      recallAny: (keep, kinds) => {
+        delegations.recallAny(this.lease, keep, kinds);
+      },
+      view: (handle) => delegations.view(handle.toString('latin1')),
+      lockFreed: (owner) => {
+        this.locks.freed(owner);
+      },
     });
     this.newName = nameSource(env);
     this.send = this.lease.send.bind(this.lease);
-    this.xattrs = new V4Xattrs(this.lease);
+    this.xattrs = new V4Xattrs(this.lease, delegations);
+    this.context = { lease: this.lease, newName: this.newName, decline: (offer) => void delegations.decline(offer) };
     this.locks = new LockTable(this.lease, this.newName, () => {
       env.log.error('a lock was lost; I/O under it fails with EIO until it is released');
     });
@@ -72,10 +92,12 @@ export class V4Client implements nfs.NfsClient {
     const opens = saved.map(([key, each]) => this.openOf(key, each).restore(journal, each));
     const files = opens.map((open) => this.fileOf(open));
     this.locks.restore(journal, new Map(opens.map((open) => [open.key, open])));
+    this.delegations.join(journal, () => this.lease);
     return files;
   }
 
   leave(journal: Journal): void {
+    this.delegations.leave(journal);
     this.lease.standing.roster.leave(journal);
   }
 
@@ -108,26 +130,36 @@ export class V4Client implements nfs.NfsClient {
     return attr.usageIn(await this.send({ label: 'STATFS', caller, build }));
   }
 
+  isDelegated(handle: Handle): boolean {
+    return this.delegations.of(handle)?.attributes !== undefined;
+  }
+
   async getattr(caller: Caller, handle: Handle): Promise<nfs.Attributes> {
-    return attr.attributesIn(await this.at(caller, handle, attr.GETATTR));
+    const ask = async (): Promise<{ attributes: nfs.Attributes }> => ({
+      attributes: attr.attributesIn(await this.at(caller, handle, attr.GETATTR)),
+    });
+    return (
+      this.delegations.of(handle)?.attributes ?? (await this.delegations.watch(handle, caller.identity, ask)).attributes
+    );
   }
 
   async setattr(caller: Caller, handle: Handle, changes: nfs.AttributeChanges): Promise<nfs.Attributes | undefined> {
-    const results = await this.change(
-      caller,
-      v4.OP_SETATTR,
-      putfh(handle),
-      attr.setattrOperation(ANONYMOUS, changes),
-      attr.GETATTR,
+    const results = await this.delegations.setattr(caller, handle, changes, () =>
+      this.change(caller, v4.OP_SETATTR, putfh(handle), attr.setattrOperation(ANONYMOUS, changes), attr.GETATTR),
     );
     results.of(v4.OP_SETATTR);
     return attr.attributesAfter(results);
   }
 
   async access(caller: Caller, handle: Handle): Promise<{ allowed: number; attributes: nfs.Attributes }> {
-    const results = await this.at(caller, handle, ACCESS, attr.GETATTR);
-    const attributes = attr.attributesIn(results);
-    return { allowed: allowedIn(results, attributes.type), attributes };
+    const delegation = this.delegations.of(handle);
+    const allowed = delegation?.allowed.get(caller.identity);
+    if (delegation?.attributes && allowed !== undefined) return { allowed, attributes: delegation.attributes };
+    return this.delegations.watch(handle, caller.identity, async () => {
+      const results = await this.at(caller, handle, ACCESS, attr.GETATTR);
+      const attributes = attr.attributesIn(results);
+      return { allowed: allowedIn(results, attributes.type), attributes };
+    });
   }
 
   async readlink(caller: Caller, handle: Handle): Promise<Bytes> {
@@ -155,13 +187,21 @@ export class V4Client implements nfs.NfsClient {
 
   async link(caller: Caller, handle: Handle, directory: Handle, name: Bytes): Promise<nfs.DirectoryChange> {
     const link: v4.nfs_argop4 = { op: v4.OP_LINK, args: { newname: wire(name) } };
-    return (await this.change(caller, v4.OP_LINK, putfh(handle), SAVEFH, putfh(directory), link)).of(v4.OP_LINK);
+    const linking = (): Promise<Results> =>
+      this.change(caller, v4.OP_LINK, putfh(handle), SAVEFH, putfh(directory), link);
+    return (await this.delegations.without(caller, [handle], linking)).of(v4.OP_LINK);
   }
 
-  async unlink(caller: Caller, directory: Handle, name: Bytes): Promise<nfs.DirectoryChange> {
+  async unlink(
+    caller: Caller,
+    directory: Handle,
+    name: Bytes,
+    affected: readonly Handle[] = [],
+  ): Promise<nfs.DirectoryChange> {
     await this.lease.riders.hurry(caller);
     const remove: v4.nfs_argop4 = { op: v4.OP_REMOVE, args: { target: wire(name) } };
-    return (await this.change(caller, v4.OP_REMOVE, putfh(directory), remove)).of(v4.OP_REMOVE);
+    const removing = (): Promise<Results> => this.change(caller, v4.OP_REMOVE, putfh(directory), remove);
+    return (await this.delegations.without(caller, affected, removing)).of(v4.OP_REMOVE);
   }
 
   rmdir(caller: Caller, directory: Handle, name: Bytes): Promise<nfs.DirectoryChange> {
@@ -174,10 +214,13 @@ export class V4Client implements nfs.NfsClient {
     name: Bytes,
     to: Handle,
     newName: Bytes,
+    affected: readonly Handle[] = [],
   ): Promise<{ from: nfs.DirectoryChange; to: nfs.DirectoryChange }> {
     await this.lease.riders.hurry(caller);
     const rename: v4.nfs_argop4 = { op: v4.OP_RENAME, args: { oldname: wire(name), newname: wire(newName) } };
-    const results = await this.change(caller, v4.OP_RENAME, putfh(from), SAVEFH, putfh(to), rename);
+    const results = await this.delegations.without(caller, affected, () =>
+      this.change(caller, v4.OP_RENAME, putfh(from), SAVEFH, putfh(to), rename),
+    );
     const { source_cinfo, target_cinfo } = results.of(v4.OP_RENAME);
     if (this.lease.version === '4.0')
       for (const open of this.opens) open.renamed({ directory: from, name }, { directory: to, name: newName });
@@ -191,10 +234,14 @@ export class V4Client implements nfs.NfsClient {
     link?: nfs.Link,
     readBytes?: number,
   ): Promise<nfs.Opened> {
+    const parked = this.delegations.of(handle)?.unpark(caller.identity, mode);
+    if (parked) return this.opened(caller, parked, undefined);
     const open = Object.assign(this.newOpen(caller, mode), { handle, link });
     const count = this.lease.version === '4.0' ? undefined : readBytes;
     const read: v4.nfs_argop4[] = count ? [{ op: v4.OP_READ, args: { stateid: CURRENT, offset: 0n, count } }] : [];
-    return this.opened(caller, open, await open.acquire(caller, [ACCESS, attr.GETATTR, ...read]));
+    return this.delegations.open(caller, open, async (wish) =>
+      this.opened(caller, open, await open.acquire(caller, [ACCESS, attr.GETATTR, ...read], wish)),
+    );
   }
 
   async create(
@@ -227,13 +274,16 @@ export class V4Client implements nfs.NfsClient {
       ...this.lease.rpc.status(),
       version,
       recoveries,
-      openFiles: this.opens.size,
+      openFiles: this.opens.size - this.delegations.parked,
+      delegations: this.delegations.count,
       locksLost: this.locks.losses,
     };
   }
 
-  close(): Promise<void> {
-    return this.lease.close();
+  async close(): Promise<void> {
+    const returning = Promise.all([this.delegations.close(), this.lease.riders.hurry({})]);
+    await settlesWithin(this.env.clock, FAREWELL_MS, returning);
+    await this.lease.close();
   }
 
   /** A request that comes again opens with the same owner, and so is given the same state and leaves none behind. */
@@ -243,16 +293,16 @@ export class V4Client implements nfs.NfsClient {
   }
 
   private openOf(key: string, { owner, identity, mode }: Pick<SavedOpen, 'owner' | 'identity' | 'mode'>): Open {
-    if (this.lease.version === '4.0') return new Open40(this.lease, key, owner, identity, mode, this.newName);
-    return new Open(this.lease, key, owner, identity, mode);
+    return new (this.lease.version === '4.0' ? Open40 : Open)(this.context, key, owner, identity, mode);
   }
 
   private fileOf(open: Open): V4File {
     open.onDropped = (): void => {
       this.locks.dropped(open);
     };
+    open.onClosed = (): void => void this.opens.delete(open);
     this.opens.add(open);
-    return new V4File(this.lease, this.locks, open, () => this.opens.delete(open));
+    return new V4File(this.locks, this.delegations, open);
   }
 
   /** Takes charge of an open that the server has granted. */

@@ -17,17 +17,19 @@ import { callerOf } from '../client.js';
 import { attributesAfter, GETATTR, setattrOperation } from './attributes.js';
 import { ANONYMOUS, labelOf, putfh, type Results } from './compound.js';
 import { copyOnServer } from './copy.js';
+import type { Delegations } from './delegations.js';
 import type { Lease } from './lease.js';
 import type { LockTable } from './locks.js';
 import * as v4 from './nfs4.gen.js';
 import type { Open, StateRequest } from './opens.js';
 
 export class V4File implements RemoteFile {
+  private closed = false;
+
   constructor(
-    private readonly lease: Lease,
     private readonly locks: LockTable,
+    private readonly delegations: Delegations,
     private readonly open: Open,
-    private readonly onClosed: () => void,
   ) {}
 
   get handle(): Handle {
@@ -51,7 +53,12 @@ export class V4File implements RemoteFile {
     return { data, end: eof || data.length === 0 };
   }
 
-  async write(waiter: Waiter, offset: number, whole: Buffer, sync: boolean, then?: Timing): Promise<Written> {
+  write(waiter: Waiter, offset: number, whole: Buffer, sync: boolean, then?: Timing): Promise<Written> {
+    const storing = (): Promise<Written> => this.store(waiter, offset, whole, sync, then);
+    return this.delegations.modify(this.handle, storing, (size, { count }) => Math.max(size, offset + count));
+  }
+
+  private async store(waiter: Waiter, offset: number, whole: Buffer, sync: boolean, then?: Timing): Promise<Written> {
     let data = whole;
     const times = then?.identity === this.open.identity ? then.times : undefined;
     const results = await this.send(this.caller(waiter), v4.OP_WRITE, (stateid, { maxWriteBytes }) => {
@@ -79,7 +86,11 @@ export class V4File implements RemoteFile {
     return { verifier: results.of(v4.OP_COMMIT).toString('latin1'), attributes: attributesAfter(results) };
   }
 
-  async setattr(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined> {
+  setattr(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined> {
+    return this.delegations.setattr(waiter, this.handle, changes, () => this.set(waiter, changes));
+  }
+
+  private async set(waiter: Waiter, changes: AttributeChanges): Promise<Attributes | undefined> {
     const results = await this.send(this.caller(waiter), v4.OP_SETATTR, (stateid) => [
       setattrOperation(stateid, changes),
       GETATTR,
@@ -91,10 +102,12 @@ export class V4File implements RemoteFile {
   async allocate(waiter: Waiter, offset: number, length: number, punch: boolean): Promise<Attributes | undefined> {
     this.lease.requireMinorVersion2();
     const op = punch ? v4.OP_DEALLOCATE : v4.OP_ALLOCATE;
-    const results = await this.send(this.caller(waiter), op, (stateid) => [
-      { op, args: { stateid, offset: BigInt(offset), length: BigInt(length) } },
-      GETATTR,
-    ]);
+    const results = await this.delegations.without(waiter, [this.handle], () =>
+      this.send(this.caller(waiter), op, (stateid) => [
+        { op, args: { stateid, offset: BigInt(offset), length: BigInt(length) } },
+        GETATTR,
+      ]),
+    );
     results.of(op);
     return attributesAfter(results);
   }
@@ -113,11 +126,15 @@ export class V4File implements RemoteFile {
   copyFrom(waiter: Waiter, source: RemoteFile, range: CopyRange): ReturnType<RemoteFile['copyFrom']> {
     if (!(source instanceof V4File)) throw new MooringError('EXDEV', 'the source is on another server');
     for (const open of [source.open, this.open]) this.locks.check(open);
-    return copyOnServer(this.lease, this.caller(waiter), source.open, this.open, range);
+    return this.delegations.without(waiter, [this.handle], () =>
+      copyOnServer(this.lease, this.caller(waiter), source.open, this.open, range),
+    );
   }
 
-  lock(waiter: Waiter, owner: string, lock: Lock): Promise<boolean> {
-    return this.locks.lock(waiter, this.open, owner, lock);
+  lock(waiter: Waiter, owner: string, lock: Lock, onFree?: () => void): Promise<boolean> {
+    // A call whose process was killed can outlive the file, and its open may by then be another's.
+    if (this.closed) return Promise.reject(new MooringError('EBADF', 'the file is closed'));
+    return this.locks.lock(waiter, this.open, owner, lock, onFree);
   }
 
   unlock(owner: string, range: Range): Promise<void> {
@@ -139,11 +156,23 @@ export class V4File implements RemoteFile {
   async close(lazily = false): Promise<void> {
     // In version 4.0 a compound can hold only one operation that has a sequence number.
     const riding = lazily && this.lease.version !== '4.0';
-    const releasing = this.locks.release(this.open);
-    const closing = releasing.finally(() => this.open.close(riding)).finally(this.onClosed);
+    this.closed = true;
+    const { open } = this;
+    const releasing = this.locks.release(open);
+    const closing = releasing.then(
+      () => (this.delegations.park(open) ? undefined : open.close(riding)),
+      (error: unknown) =>
+        open.close(riding).then(() => {
+          throw error;
+        }),
+    );
     // Either way, a CLOSE that fails leaves nothing to be done.
     if (riding) closing.catch(() => undefined);
     await (riding ? releasing : closing);
+  }
+
+  private get lease(): Lease {
+    return this.open.lease;
   }
 
   private caller(waiter: Waiter): Caller {

@@ -1,5 +1,6 @@
 /** Getting and giving up a client id and its sessions (RFC 8881 sections 18.35 to 18.37). */
 import { ROOT } from '../../rpc/credentials.js';
+import { CALLBACK_SLOTS, MAX_CALLBACK_OPERATIONS } from './callbacks.js';
 import { type Contact, Handshake } from './handshake.js';
 import type { Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
@@ -7,16 +8,14 @@ import type { Session } from './session.js';
 import { Session41, WANTED_CHANNEL } from './session41.js';
 import type { Incarnation } from './standing.js';
 
-/** We offer no callbacks, but the call has no way to say so. */
 const BACK_CHANNEL: v4.channel_attrs4 = {
   ...WANTED_CHANNEL,
   ca_maxrequestsize: 4096,
   ca_maxresponsesize: 4096,
-  ca_maxresponsesize_cached: 0,
-  ca_maxoperations: 2,
-  ca_maxrequests: 1,
+  ca_maxresponsesize_cached: 4096,
+  ca_maxoperations: MAX_CALLBACK_OPERATIONS,
+  ca_maxrequests: CALLBACK_SLOTS,
 };
-const CALLBACK_PROGRAM = 0x40000000;
 
 export class Handshake41 extends Handshake {
   async open(contact: Contact): Promise<Session> {
@@ -24,10 +23,10 @@ export class Handshake41 extends Handshake {
     const args: v4.CREATE_SESSION4args = {
       csa_clientid: incarnation.clientId,
       csa_sequence: incarnation.sequence,
-      csa_flags: 0,
+      csa_flags: v4.CREATE_SESSION4_FLAG_CONN_BACK_CHAN,
       csa_fore_chan_attrs: WANTED_CHANNEL,
       csa_back_chan_attrs: BACK_CHANNEL,
-      csa_cb_program: CALLBACK_PROGRAM,
+      csa_cb_program: v4.NFS4_CALLBACK,
       csa_sec_parms: [v4.CB_AUTH_NONE],
     };
     const results = await this.alone({ op: v4.OP_CREATE_SESSION, args }, contact);

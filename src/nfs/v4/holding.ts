@@ -18,8 +18,9 @@ function extent({ first, last }: Range): { offset: bigint; length: bigint } {
   return { offset: first, length: last >= END_OF_FILE ? TO_THE_END : last - first + 1n };
 }
 
-export function described(lock: Lock): { locktype: v4.nfs_lock_type4; offset: bigint; length: bigint } {
-  return { locktype: lock.exclusive ? v4.WRITE_LT : v4.READ_LT, ...extent(lock) };
+export function described(lock: Lock, waits = false): { locktype: v4.nfs_lock_type4; offset: bigint; length: bigint } {
+  const [read, write] = waits ? ([v4.READW_LT, v4.WRITEW_LT] as const) : ([v4.READ_LT, v4.WRITE_LT] as const);
+  return { locktype: lock.exclusive ? write : read, ...extent(lock) };
 }
 
 export interface SavedHolding {
@@ -72,7 +73,8 @@ export class Holding {
     if (!granted && this.idle) await this.unlock(WHOLE_FILE);
   }
 
-  lock(waiter: Waiter, open: Open, lock: Lock): Promise<boolean> {
+  /** With `waits`, a server that refuses the lock calls back when it may be free. */
+  lock(waiter: Waiter, open: Open, lock: Lock, waits = false): Promise<boolean> {
     const caller = callerOf(open.identity, waiter);
     this.users.add(open);
     return this.inTurn(async () => {
@@ -89,10 +91,11 @@ export class Holding {
         build: (stateid, session) => {
           if (this.lost) throw lostLock();
           incarnation = session.incarnation;
-          return [this.lockOperation(stateid, incarnation, lock, false)];
+          return [this.lockOperation(stateid, incarnation, { ...described(lock, waits), reclaim: false })];
         },
       });
-      if (results.status === v4.NFS4ERR_DENIED) return false;
+      // The server still counts those who have given up waiting, so a deadlock that it sees may be none.
+      if (results.status === v4.NFS4ERR_DENIED || (waits && results.status === v4.NFS4ERR_DEADLOCK)) return false;
       this.grant = grantOf(results.of(v4.OP_LOCK), incarnation);
       this.held = [...without(this.held, lock), lock];
       if (!this.lease.isCurrent(incarnation.id)) this.lose();
@@ -155,7 +158,7 @@ export class Holding {
         owners,
         build: (session) => {
           incarnation = session.incarnation;
-          return [putfh(handle), this.lockOperation(stateid, incarnation, lock, true)];
+          return [putfh(handle), this.lockOperation(stateid, incarnation, { ...described(lock), reclaim: true })];
         },
       });
       if (results.status === v4.NFS4_OK) this.grant = grantOf(results.of(v4.OP_LOCK), incarnation);
@@ -204,15 +207,14 @@ export class Holding {
   private lockOperation(
     open_stateid: v4.stateid4,
     { clientId }: Incarnation,
-    lock: Lock,
-    reclaim: boolean,
+    what: Omit<v4.LOCK4args, 'locker'>,
   ): v4.nfs_argop4 {
     const lock_stateid = this.stateid;
     const lock_owner = { clientid: clientId, owner: Buffer.from(this.owner) };
     const locker: v4.locker4 = lock_stateid
       ? { new_lock_owner: false, lock_owner: { lock_stateid, lock_seqid: 0 } }
       : { new_lock_owner: true, open_owner: { open_seqid: 0, open_stateid, lock_seqid: 0, lock_owner } };
-    return { op: v4.OP_LOCK, args: { ...described(lock), reclaim, locker } };
+    return { op: v4.OP_LOCK, args: { ...what, locker } };
   }
 
   /** With a PUTFH before it, RELEASE_LOCKOWNER makes NFS-Ganesha 4.3 corrupt its heap. */

@@ -6,13 +6,16 @@ import { ROOT } from '../../rpc/credentials.js';
 import type { Environment } from '../../rpc/environment.js';
 import { isNetworkGone } from '../../rpc/policy.js';
 import type { ClientSettings, Version } from '../client.js';
+import { BackChannel, type Listener } from './callbacks.js';
 import type { Results } from './compound.js';
+import { Earshot } from './earshot.js';
 import type { Contact, Handshake } from './handshake.js';
 import { Handshake40 } from './handshake40.js';
 import { Handshake41 } from './handshake41.js';
 import * as v4 from './nfs4.gen.js';
-import { MAX_MESSAGE_BYTES, type Request, retryPauseMs, type Session } from './session.js';
+import { type Line, MAX_MESSAGE_BYTES, type Request, retryPauseMs, type Session } from './session.js';
 import { Riders } from './riders.js';
+import { Session41 } from './session41.js';
 import { Standing } from './standing.js';
 import { statusOf } from './status.js';
 
@@ -21,15 +24,19 @@ export const PROGRAM = { name: 'NFS', number: v4.NFS4_PROGRAM, version: v4.NFS_V
 const LONGEST_QUIET_MS = 5000;
 /** How soon a caller that waits for a session notices that the mount has become soft. */
 const POLICY_CHECK_MS = 1000;
-const FAREWELL_MS = 2000;
+export const FAREWELL_MS = 2000;
+const TRUSTED_PART = 0.75;
 
 /** Sends a request in the session that is being set up, which nobody else can use yet. */
 export type Reclaimer = (request: Request) => Promise<Results>;
 
-/** The opens and locks that are held under the lease. */
-export interface Holdings {
+/** The opens, locks and delegations that are held under the lease. */
+export interface Holdings extends Listener {
   reclaim(send: Reclaimer): Promise<void>;
   hasLocks(): boolean;
+  hasDelegations(): boolean;
+  /** A recall may have gone unheard. */
+  dropDelegations(): void;
 }
 
 /** A client id and a session, and their renewal and replacement. */
@@ -37,7 +44,9 @@ export class Lease {
   readonly standing: Standing;
   readonly rpc: RpcClient;
   readonly riders: Riders;
+  readonly earshot: Earshot;
   recoveries = 0;
+  private readonly backChannel: BackChannel;
   private session: Session | undefined;
   private pending: Promise<Session> | undefined;
   private renewal: Timer | undefined;
@@ -53,10 +62,18 @@ export class Lease {
   ) {
     this.standing = new Standing(env);
     this.riders = new Riders(env.clock);
+    this.backChannel = new BackChannel(holdings);
+    this.earshot = new Earshot(env.clock, () => {
+      holdings.dropDelegations();
+    });
     this.rpc = new RpcClient(env, {
       ...settings,
       program: PROGRAM,
       maxReplyBytes: MAX_MESSAGE_BYTES,
+      service: this.backChannel,
+      onConnected: () => {
+        this.earshot.reconnected();
+      },
       onSourcePort: (sourcePort) => {
         if (this.version === undefined || this.version === '4.0') this.standing.update({ sourcePort });
         // A session needs no particular port, and a fresh one never meets what the server has left of a connection.
@@ -68,6 +85,12 @@ export class Lease {
 
   get version(): Version | undefined {
     return this.standing.facts.version;
+  }
+
+  /** The server revokes nothing while the lease lasts. We stop short of its end, since the clocks may differ in pace. */
+  get hearsRecalls(): boolean {
+    const sinceMs = this.env.clock.now() - (this.session?.renewedAt ?? 0);
+    return this.earshot.clear && sinceMs < this.standing.facts.periodMs * TRUSTED_PART;
   }
 
   resume(littered: boolean): void {
@@ -102,6 +125,11 @@ export class Lease {
     }
   }
 
+  /** Resolves once any recovery is over, and with it the doubt about which stateids are still good. */
+  async ready(waiter: Waiter): Promise<void> {
+    if (this.session?.retired !== false) await this.awaitSession(waiter);
+  }
+
   /** For the operations that came with 4.2. An older server could not even decode them. */
   requireMinorVersion2(): void {
     if (this.version !== '4.2') throw new MooringError('ENOTSUP', 'this needs NFS version 4.2');
@@ -131,7 +159,15 @@ export class Lease {
 
   private handshake(version: Version): Handshake {
     const { rpc, standing } = this;
-    const line = { rpc, standing, clock: this.env.clock, giveUpAfterMs: () => this.settings.giveUpAfterMs ?? Infinity };
+    const line: Line = {
+      rpc,
+      standing,
+      clock: this.env.clock,
+      giveUpAfterMs: () => this.settings.giveUpAfterMs ?? Infinity,
+      onStatus: (session, flags) => {
+        if (session === this.session) this.earshot.reported(flags);
+      },
+    };
     if (version === '4.0') return new Handshake40(line, 0, this.closing);
     return new Handshake41(line, version === '4.1' ? 1 : 2, this.closing);
   }
@@ -154,6 +190,7 @@ export class Lease {
     this.pending ??= make()
       .then((session) => {
         this.session = session;
+        if (session instanceof Session41) this.earshot.began(session);
         this.scheduleRenewal();
         return session;
       })
@@ -202,6 +239,7 @@ export class Lease {
 
   private async establish(handshake: Handshake, contact: Contact): Promise<Session> {
     const session = await handshake.open(contact);
+    if (session instanceof Session41) this.backChannel.session = session;
     const { reclaimed } = this.standing.facts;
     if (reclaimed === session.incarnation.id) return session;
     const send: Reclaimer = async (request) => {
@@ -241,7 +279,11 @@ export class Lease {
 
   /** The one way to be rid of locks that we cannot name is to give up everything. Files are simply opened again. */
   private dropLitter(): void {
-    if (!this.standing.facts.littered || !this.session || this.holdings.hasLocks()) return;
+    const { littered, periodMs } = this.standing.facts;
+    // A revoked delegation that we never knew of cannot be freed, and would keep us from trusting any other.
+    const stuck =
+      this.env.clock.now() - (this.earshot.revokedSince ?? Infinity) > periodMs && !this.holdings.hasDelegations();
+    if (!(littered || stuck) || !this.session || this.holdings.hasLocks()) return;
     this.session.incarnation.revoked = true;
     this.session.retire();
   }

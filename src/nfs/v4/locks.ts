@@ -14,10 +14,17 @@ function obstacle({ offset, length, locktype }: v4.LOCK4denied): Lock {
   return { first: clamped(offset), last: length === 0n ? END_OF_FILE : clamped(offset + length - 1n), exclusive };
 }
 
+/** One who was refused a lock. It asks again under the same name, or the server would queue it once for each try. */
+interface Waiting {
+  readonly name: string;
+  readonly onFree: () => void;
+}
+
 /** The holdings of all owners on all files. */
 export class LockTable {
   losses = 0;
   private readonly files = new Map<string, Map<string, Holding>>();
+  private readonly waiting = new Map<Open, Map<string, Waiting>>();
 
   constructor(
     private readonly lease: Lease,
@@ -53,8 +60,21 @@ export class LockTable {
     if ((own.length > 0 ? own : all).some(({ lost }) => lost)) throw lostLock();
   }
 
-  lock(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<boolean> {
-    return this.withHolding(open, owner, (holding) => holding.lock(waiter, open, lock));
+  lock(waiter: Waiter, open: Open, owner: string, lock: Lock, onFree?: () => void): Promise<boolean> {
+    if (!onFree || !open.notifiesLocks)
+      return this.withHolding(open, owner, (holding) => holding.lock(waiter, open, lock));
+    const waits = this.waiting.get(open) ?? new Map<string, Waiting>();
+    const wait = async (holding: Holding): Promise<boolean> => {
+      this.waiting.set(open, waits.set(owner, { name: holding.owner, onFree }));
+      const granted = await holding.lock(waiter, open, lock, true);
+      if (granted) waits.delete(owner);
+      return granted;
+    };
+    return this.withHolding(open, owner, wait, waits.get(owner)?.name);
+  }
+
+  freed(name: string): void {
+    for (const waits of this.waiting.values()) for (const wait of waits.values()) if (wait.name === name) wait.onFree();
   }
 
   async unlock(open: Open, owner: string, range: Range): Promise<void> {
@@ -81,6 +101,7 @@ export class LockTable {
 
   /** A server may refuse to close a file under which locks are held. */
   async release(open: Open): Promise<void> {
+    this.waiting.delete(open);
     for (const [owner, holding] of this.files.get(open.handle) ?? []) {
       if (holding.users.has(open)) await this.unlock(open, owner, WHOLE_FILE);
     }

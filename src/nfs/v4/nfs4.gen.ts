@@ -1013,11 +1013,17 @@ export const OPEN4_SHARE_ACCESS_READ = 0x1;
 
 export const OPEN4_SHARE_ACCESS_WRITE = 0x2;
 
+export const OPEN4_SHARE_ACCESS_WANT_READ_DELEG = 0x100;
+
+export const OPEN4_SHARE_ACCESS_WANT_WRITE_DELEG = 0x200;
+
 export const OPEN4_SHARE_ACCESS_WANT_NO_DELEG = 0x400;
 
 export const OPEN4_SHARE_DENY_NONE = 0;
 
 export const OPEN4_RESULT_CONFIRM = 0x2;
+
+export const OPEN4_RESULT_MAY_NOTIFY_LOCK = 0x20;
 
 export const UNCHECKED4 = 0;
 export const GUARDED4 = 1;
@@ -2265,6 +2271,8 @@ export function decode_callback_sec_parms4(r: XdrReader): callback_sec_parms4 {
   return r.enumeration(callback_sec_parms4_names, 'callback_sec_parms4');
 }
 
+export const CREATE_SESSION4_FLAG_CONN_BACK_CHAN = 0x2;
+
 export type CREATE_SESSION4args = {
   csa_clientid: bigint;
   csa_sequence: number;
@@ -2341,11 +2349,19 @@ export function decode_CREATE_SESSION4res(r: XdrReader): CREATE_SESSION4res {
   }
 }
 
+export const SEQ4_STATUS_CB_PATH_DOWN = 0x01;
+
 export const SEQ4_STATUS_EXPIRED_ALL_STATE_REVOKED = 0x08;
 
 export const SEQ4_STATUS_EXPIRED_SOME_STATE_REVOKED = 0x10;
 
 export const SEQ4_STATUS_ADMIN_STATE_REVOKED = 0x20;
+
+export const SEQ4_STATUS_RECALLABLE_STATE_REVOKED = 0x40;
+
+export const SEQ4_STATUS_CB_PATH_DOWN_SESSION = 0x200;
+
+export const SEQ4_STATUS_BACKCHANNEL_FAULT = 0x400;
 
 export type SEQUENCE4args = {
   sa_sessionid: sessionid4;
@@ -3251,4 +3267,163 @@ export function encode_COMPOUND4res(w: XdrWriter, v: COMPOUND4res): void {
 }
 export function decode_COMPOUND4res(r: XdrReader): COMPOUND4res {
   return { status: decode_nfsstat4(r), tag: decode_utf8str(r), resarray: r.array(decode_nfs_resop4, MAX_OPERATIONS) };
+}
+
+export const NFS4_CALLBACK = 0x40000000;
+
+export const CB_COMPOUND = 1;
+
+export const OP_CB_GETATTR = 3;
+
+export const OP_CB_RECALL = 4;
+
+export const OP_CB_RECALL_ANY = 8;
+
+export const OP_CB_RECALL_SLOT = 10;
+
+export const OP_CB_SEQUENCE = 11;
+
+export const OP_CB_NOTIFY_LOCK = 13;
+
+export const OP_CB_OFFLOAD = 15;
+
+export const OP_CB_ILLEGAL = 10044;
+
+export type CB_COMPOUND4args = { tag: utf8str; minorversion: number; callback_ident: number; count: number };
+export function encode_CB_COMPOUND4args(w: XdrWriter, v: CB_COMPOUND4args): void {
+  encode_utf8str(w, v.tag);
+  w.uint32(v.minorversion);
+  w.uint32(v.callback_ident);
+  w.uint32(v.count);
+}
+export function decode_CB_COMPOUND4args(r: XdrReader): CB_COMPOUND4args {
+  return { tag: decode_utf8str(r), minorversion: r.uint32(), callback_ident: r.uint32(), count: r.uint32() };
+}
+
+export type CB_COMPOUND4res = { status: nfsstat4; tag: utf8str; count: number };
+export function encode_CB_COMPOUND4res(w: XdrWriter, v: CB_COMPOUND4res): void {
+  encode_nfsstat4(w, v.status);
+  encode_utf8str(w, v.tag);
+  w.uint32(v.count);
+}
+export function decode_CB_COMPOUND4res(r: XdrReader): CB_COMPOUND4res {
+  return { status: decode_nfsstat4(r), tag: decode_utf8str(r), count: r.uint32() };
+}
+
+export type CB_GETATTR4args = { fh: nfs_fh4; attr_request: bitmap4 };
+export function encode_CB_GETATTR4args(w: XdrWriter, v: CB_GETATTR4args): void {
+  encode_nfs_fh4(w, v.fh);
+  encode_bitmap4(w, v.attr_request);
+}
+export function decode_CB_GETATTR4args(r: XdrReader): CB_GETATTR4args {
+  return { fh: decode_nfs_fh4(r), attr_request: decode_bitmap4(r) };
+}
+
+export type CB_RECALL4args = { stateid: stateid4; truncate: boolean; fh: nfs_fh4 };
+export function encode_CB_RECALL4args(w: XdrWriter, v: CB_RECALL4args): void {
+  encode_stateid4(w, v.stateid);
+  w.bool(v.truncate);
+  encode_nfs_fh4(w, v.fh);
+}
+export function decode_CB_RECALL4args(r: XdrReader): CB_RECALL4args {
+  return { stateid: decode_stateid4(r), truncate: r.bool(), fh: decode_nfs_fh4(r) };
+}
+
+export const RCA4_TYPE_MASK_RDATA_DLG = 0;
+
+export const RCA4_TYPE_MASK_WDATA_DLG = 1;
+
+export type CB_RECALL_ANY4args = { craa_objects_to_keep: number; craa_type_mask: bitmap4 };
+export function encode_CB_RECALL_ANY4args(w: XdrWriter, v: CB_RECALL_ANY4args): void {
+  w.uint32(v.craa_objects_to_keep);
+  encode_bitmap4(w, v.craa_type_mask);
+}
+export function decode_CB_RECALL_ANY4args(r: XdrReader): CB_RECALL_ANY4args {
+  return { craa_objects_to_keep: r.uint32(), craa_type_mask: decode_bitmap4(r) };
+}
+
+export type CB_RECALL_SLOT4args = { rsa_target_highest_slotid: number };
+export function encode_CB_RECALL_SLOT4args(w: XdrWriter, v: CB_RECALL_SLOT4args): void {
+  w.uint32(v.rsa_target_highest_slotid);
+}
+export function decode_CB_RECALL_SLOT4args(r: XdrReader): CB_RECALL_SLOT4args {
+  return { rsa_target_highest_slotid: r.uint32() };
+}
+
+export type CB_NOTIFY_LOCK4args = { cnla_fh: nfs_fh4; cnla_lock_owner: state_owner4 };
+export function encode_CB_NOTIFY_LOCK4args(w: XdrWriter, v: CB_NOTIFY_LOCK4args): void {
+  encode_nfs_fh4(w, v.cnla_fh);
+  encode_state_owner4(w, v.cnla_lock_owner);
+}
+export function decode_CB_NOTIFY_LOCK4args(r: XdrReader): CB_NOTIFY_LOCK4args {
+  return { cnla_fh: decode_nfs_fh4(r), cnla_lock_owner: decode_state_owner4(r) };
+}
+
+export type referring_call4 = { rc_sequenceid: number; rc_slotid: number };
+export function encode_referring_call4(w: XdrWriter, v: referring_call4): void {
+  w.uint32(v.rc_sequenceid);
+  w.uint32(v.rc_slotid);
+}
+export function decode_referring_call4(r: XdrReader): referring_call4 {
+  return { rc_sequenceid: r.uint32(), rc_slotid: r.uint32() };
+}
+
+export type referring_call_list4 = { rcl_sessionid: sessionid4; rcl_referring_calls: referring_call4[] };
+export function encode_referring_call_list4(w: XdrWriter, v: referring_call_list4): void {
+  encode_sessionid4(w, v.rcl_sessionid);
+  w.array(v.rcl_referring_calls, encode_referring_call4);
+}
+export function decode_referring_call_list4(r: XdrReader): referring_call_list4 {
+  return { rcl_sessionid: decode_sessionid4(r), rcl_referring_calls: r.array(decode_referring_call4) };
+}
+
+export type CB_SEQUENCE4args = {
+  csa_sessionid: sessionid4;
+  csa_sequenceid: number;
+  csa_slotid: number;
+  csa_highest_slotid: number;
+  csa_cachethis: boolean;
+  csa_referring_call_lists: referring_call_list4[];
+};
+export function encode_CB_SEQUENCE4args(w: XdrWriter, v: CB_SEQUENCE4args): void {
+  encode_sessionid4(w, v.csa_sessionid);
+  w.uint32(v.csa_sequenceid);
+  w.uint32(v.csa_slotid);
+  w.uint32(v.csa_highest_slotid);
+  w.bool(v.csa_cachethis);
+  w.array(v.csa_referring_call_lists, encode_referring_call_list4);
+}
+export function decode_CB_SEQUENCE4args(r: XdrReader): CB_SEQUENCE4args {
+  return {
+    csa_sessionid: decode_sessionid4(r),
+    csa_sequenceid: r.uint32(),
+    csa_slotid: r.uint32(),
+    csa_highest_slotid: r.uint32(),
+    csa_cachethis: r.bool(),
+    csa_referring_call_lists: r.array(decode_referring_call_list4),
+  };
+}
+
+export type CB_SEQUENCE4resok = {
+  csr_sessionid: sessionid4;
+  csr_sequenceid: number;
+  csr_slotid: number;
+  csr_highest_slotid: number;
+  csr_target_highest_slotid: number;
+};
+export function encode_CB_SEQUENCE4resok(w: XdrWriter, v: CB_SEQUENCE4resok): void {
+  encode_sessionid4(w, v.csr_sessionid);
+  w.uint32(v.csr_sequenceid);
+  w.uint32(v.csr_slotid);
+  w.uint32(v.csr_highest_slotid);
+  w.uint32(v.csr_target_highest_slotid);
+}
+export function decode_CB_SEQUENCE4resok(r: XdrReader): CB_SEQUENCE4resok {
+  return {
+    csr_sessionid: decode_sessionid4(r),
+    csr_sequenceid: r.uint32(),
+    csr_slotid: r.uint32(),
+    csr_highest_slotid: r.uint32(),
+    csr_target_highest_slotid: r.uint32(),
+  };
 }

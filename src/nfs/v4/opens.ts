@@ -7,6 +7,7 @@ import type { Identity } from '../../rpc/credentials.js';
 import type { Caller, DirectoryChange, Handle, Link, OpenMode } from '../client.js';
 import { encodeChanges } from './attributes.js';
 import { GETFH, putfh, type Results, wire } from './compound.js';
+import type { Offer } from './delegation.js';
 import { type Grant, grantOf, restoredGrant, type SavedGrant, savedGrant } from './grant.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
@@ -39,6 +40,20 @@ export interface StateRequest extends Omit<Request, 'build'> {
   readonly build: (stateid: v4.stateid4, session: Session) => v4.nfs_argop4[];
 }
 
+/** What all opens of a client share. */
+export interface OpenContext {
+  readonly lease: Lease;
+  readonly newName: () => string;
+  readonly decline: (offer: Offer) => void;
+}
+
+/** A wish for a delegation. */
+export interface Wish {
+  readonly flag: number;
+  /** False if it is not wanted after all. */
+  readonly take: (offer: Offer) => boolean;
+}
+
 /** PUTFH of `at`, OPEN, and then `after`. */
 export interface OpenCall {
   readonly at: Handle;
@@ -47,6 +62,7 @@ export interface OpenCall {
   readonly after?: v4.nfs_argop4[];
   readonly step?: Step;
   readonly send?: Reclaimer;
+  readonly wish?: Wish;
 }
 
 export interface Created {
@@ -74,17 +90,20 @@ export class Open {
   readonly owners: Owners | undefined;
   /** Told when the server has dropped the open, and with it any lock. */
   onDropped: (() => void) | undefined;
+  onClosed: (() => void) | undefined;
+  /** The server calls back when a lock that we wait for is free. */
+  notifiesLocks = false;
   journal: Journal | undefined;
   protected grant: Grant | undefined;
   private closed = false;
   private reopening: Promise<unknown> | undefined;
 
   constructor(
-    protected readonly lease: Lease,
+    private readonly context: OpenContext,
     readonly key: string,
     protected readonly owner: string,
     readonly identity: Identity,
-    protected mode: OpenMode,
+    public mode: OpenMode,
   ) {}
 
   restore(journal: Journal, { handle, grant, link, owners }: SavedOpen): this {
@@ -94,8 +113,14 @@ export class Open {
   }
 
   keepIn(journal: Journal): void {
+    // It was parked by another mount.
+    if (this.journal !== journal) this.journal?.shelf('open').delete(this.key);
     this.journal = journal;
     this.save();
+  }
+
+  get lease(): Lease {
+    return this.context.lease;
   }
 
   get stateid(): v4.stateid4 | undefined {
@@ -103,8 +128,8 @@ export class Open {
   }
 
   /** Opens the file. Only a failed OPEN is thrown; the results are those of `after`, if they are to be had. */
-  async acquire(caller: Caller, after: v4.nfs_argop4[] = []): Promise<Results | undefined> {
-    const { results, grant } = await this.call(caller, { at: this.handle, claim: { claim: v4.CLAIM_FH }, after });
+  async acquire(caller: Caller, after: v4.nfs_argop4[] = [], wish?: Wish): Promise<Results | undefined> {
+    const { results, grant } = await this.call(caller, { at: this.handle, claim: { claim: v4.CLAIM_FH }, after, wish });
     this.hold(grant);
     return results;
   }
@@ -182,6 +207,7 @@ export class Open {
     if (this.reopening) await this.reopening.catch(() => undefined);
     const current = (): v4.stateid4 | undefined => this.closable;
     const alone = async (): Promise<void> => {
+      if (this.grant && !this.stateid) await this.lease.ready({});
       if (current()) await this.sendClose(this.handle, current);
     };
     const build = (): v4.nfs_argop4[] => closeOperations(this.handle, current());
@@ -190,6 +216,7 @@ export class Open {
     } finally {
       this.journal?.shelf('open').delete(this.key);
       this.journal = undefined;
+      this.onClosed?.();
     }
   }
 
@@ -207,14 +234,14 @@ export class Open {
   }
 
   protected async call(caller: Caller, call: OpenCall): Promise<{ results: Results; grant: Grant }> {
-    const { at, claim, how, after = [], step, send = this.lease.send.bind(this.lease) } = call;
+    const { at, claim, how, after = [], step, wish, send = this.lease.send.bind(this.lease) } = call;
     const { owners } = this;
     let incarnation!: Incarnation;
     const build = (session: Session): v4.nfs_argop4[] => {
       incarnation = session.incarnation;
       const args: v4.OPEN4args = {
         seqid: 0,
-        share_access: SHARE_ACCESS[this.mode] | (owners ? 0 : v4.OPEN4_SHARE_ACCESS_WANT_NO_DELEG),
+        share_access: SHARE_ACCESS[this.mode] | (owners ? 0 : (wish?.flag ?? v4.OPEN4_SHARE_ACCESS_WANT_NO_DELEG)),
         share_deny: v4.OPEN4_SHARE_DENY_NONE,
         owner: { clientid: incarnation.clientId, owner: Buffer.from(this.owner) },
         openhow: how ? { opentype: v4.OPEN4_CREATE, how } : NO_CREATE,
@@ -225,7 +252,25 @@ export class Open {
     const uncached = after.some(({ op }) => op === v4.OP_READ);
     const riders = call.send ? undefined : this.lease.riders;
     const results = await send({ label: 'OPEN', caller, once: v4.OP_OPEN, uncached, riders, step, owners, build });
-    return { results, grant: grantOf(results.of(v4.OP_OPEN).stateid, incarnation) };
+    const { stateid, rflags } = results.of(v4.OP_OPEN);
+    this.notifiesLocks = !owners && (rflags & v4.OPEN4_RESULT_MAY_NOTIFY_LOCK) !== 0;
+    this.consider(results, at, incarnation, wish);
+    return { results, grant: grantOf(stateid, incarnation) };
+  }
+
+  /** A server may grant a delegation that nobody asked for, or one that it wants back at once. */
+  private consider(results: Results, at: Handle, incarnation: Incarnation, wish: Wish | undefined): void {
+    const { delegation } = results.of(v4.OP_OPEN);
+    const granted = 'read' in delegation ? delegation.read : 'write' in delegation ? delegation.write : undefined;
+    if (!granted) return;
+    const offer = {
+      lease: this.lease,
+      handle: results.succeeded(v4.OP_GETFH) ? results.of(v4.OP_GETFH).toString('latin1') : at,
+      identity: this.identity,
+      grant: grantOf(granted.stateid, incarnation),
+      write: 'write' in delegation,
+    };
+    if (granted.recall || !wish?.take(offer)) this.context.decline(offer);
   }
 
   protected async sendClose(handle: Handle, current: () => v4.stateid4 | undefined): Promise<void> {
@@ -248,7 +293,11 @@ export class Open {
   protected reopen({ signal }: Waiter): Promise<unknown> {
     // A call whose process was killed can outlive the file, and nobody would close it again.
     if (this.closed) throw new MooringError('EBADF', 'the file is closed');
-    this.reopening ??= this.acquire({ identity: this.identity }).finally(() => (this.reopening = undefined));
+    const reopen = async (): Promise<void> => {
+      await this.lease.ready({});
+      if (!this.closable) await this.acquire({ identity: this.identity });
+    };
+    this.reopening ??= reopen().finally(() => (this.reopening = undefined));
     return abortable(this.reopening, signal);
   }
 

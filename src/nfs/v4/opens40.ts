@@ -8,9 +8,9 @@ import { ACCESS, allowedIn } from './access.js';
 import { setattrOperation } from './attributes.js';
 import { ANONYMOUS, GETFH, putfh, type Results, wire } from './compound.js';
 import { type Grant, grantOf } from './grant.js';
-import type { Lease, Reclaimer } from './lease.js';
+import type { Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
-import { type Created, keepsLosing, MAX_REOPENS, Open, type OpenCall } from './opens.js';
+import { type Created, keepsLosing, MAX_REOPENS, Open, type OpenCall, type OpenContext } from './opens.js';
 import { Owners } from './owners.js';
 import type { Session } from './session.js';
 import { STATE_FAULTS, StatusError, statusOf } from './status.js';
@@ -41,9 +41,9 @@ function nameless(): MooringError {
 export class Open40 extends Open {
   override readonly owners: Owners;
 
-  constructor(lease: Lease, key: string, owner: string, identity: Identity, mode: OpenMode, newName: () => string) {
-    super(lease, key, owner, identity, mode);
-    this.owners = new Owners(newName, () => {
+  constructor(context: OpenContext, key: string, owner: string, identity: Identity, mode: OpenMode) {
+    super(context, key, owner, identity, mode);
+    this.owners = new Owners(context.newName, () => {
       this.save();
     });
   }

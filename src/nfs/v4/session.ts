@@ -43,6 +43,8 @@ export interface Line {
   readonly clock: Clock;
   readonly standing: Standing;
   readonly giveUpAfterMs: () => number;
+  /** Is told the status flags of each SEQUENCE. */
+  readonly onStatus: (session: Session, flags: number) => void;
 }
 
 export function retryPauseMs(attempt: number): number {
@@ -64,6 +66,7 @@ export abstract class Session {
   abstract readonly renewal: v4.nfs_argop4[];
   /** It takes no new calls. Those in flight go on, since only this session can replay them. */
   retired = false;
+  /** When the latest call was sent that has renewed the lease. */
   renewedAt: number;
   protected readonly slots: SlotTable;
   private readonly released = new Condition();

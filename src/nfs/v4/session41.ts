@@ -1,6 +1,8 @@
 import { MooringError } from '../../base/error.js';
 import { sleep } from '../../base/wait.js';
 import { UnsentError } from '../../rpc/client.js';
+import { ROOT } from '../../rpc/credentials.js';
+import { CALLBACK_SLOTS, type Called } from './callbacks.js';
 import { callCompound, Results, trimmed } from './compound.js';
 import * as v4 from './nfs4.gen.js';
 import { OPERATIONS_PER_RIDER } from './riders.js';
@@ -47,11 +49,13 @@ const REVOKED =
 const SEQUENCE = { op: v4.OP_SEQUENCE } as const;
 
 /** Sends compounds with exactly-once semantics (RFC 8881 section 2.10.6). */
-export class Session41 extends Session {
+export class Session41 extends Session implements Called {
   readonly id: Buffer;
   readonly maxReadBytes: number;
   readonly maxWriteBytes: number;
   readonly renewal = [];
+  readonly hasBackChannel: boolean;
+  readonly callbackSlots = Array.from({ length: CALLBACK_SLOTS }, () => ({ sequence: 0, busy: false }));
   private readonly maxOperations: number;
   private readonly maxRequestBytes: number;
 
@@ -59,7 +63,7 @@ export class Session41 extends Session {
     line: Line,
     incarnation: Incarnation,
     private readonly minorVersion: number,
-    { csr_sessionid, csr_fore_chan_attrs: channel }: v4.CREATE_SESSION4resok,
+    { csr_sessionid, csr_flags, csr_fore_chan_attrs: channel }: v4.CREATE_SESSION4resok,
   ) {
     super(line, incarnation, Math.min(channel.ca_maxrequests, MAX_CALLS));
     for (const [name, least] of Object.entries(LEAST_CHANNEL)) {
@@ -70,10 +74,25 @@ export class Session41 extends Session {
     }
     const payload = (bytes: number): number => Math.min((bytes - FRAME_BYTES) & ~4095, MAX_PAYLOAD_BYTES);
     this.id = csr_sessionid;
+    this.hasBackChannel = (csr_flags & v4.CREATE_SESSION4_FLAG_CONN_BACK_CHAN) !== 0;
     this.maxOperations = Math.min(channel.ca_maxoperations, WANTED_CHANNEL.ca_maxoperations);
     this.maxRequestBytes = Math.min(channel.ca_maxrequestsize, WANTED_CHANNEL.ca_maxrequestsize);
     this.maxWriteBytes = payload(this.maxRequestBytes);
     this.maxReadBytes = payload(Math.min(channel.ca_maxresponsesize, WANTED_CHANNEL.ca_maxresponsesize));
+  }
+
+  recallSlots(targetHighest: number): void {
+    this.slots.limit(targetHighest, targetHighest);
+  }
+
+  /** Makes the main connection the back channel too. */
+  async bind(): Promise<void> {
+    const args = { sessid: this.id, dir: v4.CDFC4_FORE_OR_BOTH, use_conn_in_rdma_mode: false } as const;
+    const options = this.optionsOf(
+      { label: 'BIND_CONN_TO_SESSION', caller: { identity: ROOT } },
+      this.line.clock.now(),
+    );
+    await callCompound(this.line.rpc, this.minorVersion, [{ op: v4.OP_BIND_CONN_TO_SESSION, args }], options);
   }
 
   protected recalled(request: Request, reply: v4.COMPOUND4res): Results | undefined {
@@ -121,13 +140,14 @@ export class Session41 extends Session {
     const { rpc, clock } = this.line;
     const { caller } = request;
     const options = { ...this.optionsOf(request, queuedAt), maxBytes: this.maxRequestBytes };
+    const sentAt = clock.now();
     let sentBefore = false;
     try {
       for (let attempt = 0; ; attempt++, sentBefore = true) {
         const waiter = sentBefore ? undefined : caller;
         const results = await callCompound(rpc, this.minorVersion, operations, { ...options, waiter });
         // DELAY from SEQUENCE itself: the server is still working on an earlier copy of this very call.
-        if (results.find(v4.OP_SEQUENCE)?.status !== v4.NFS4ERR_DELAY) return this.account(slot, results);
+        if (results.find(v4.OP_SEQUENCE)?.status !== v4.NFS4ERR_DELAY) return this.account(slot, results, sentAt);
         if (clock.now() >= options.giveUpAt()) throw new StatusError(v4.NFS4ERR_DELAY);
         await sleep(clock, retryPauseMs(attempt));
       }
@@ -138,7 +158,7 @@ export class Session41 extends Session {
     }
   }
 
-  private account(slot: Slot, results: Results): Results {
+  private account(slot: Slot, results: Results, sentAt: number): Results {
     const sequence = results.find(v4.OP_SEQUENCE);
     if (sequence?.status === v4.NFS4_OK) {
       const { ok } = sequence;
@@ -146,7 +166,8 @@ export class Session41 extends Session {
         throw new MooringError('EBADMSG', 'the reply belongs to another call');
       }
       this.slots.limit(ok.sr_target_highest_slotid, ok.sr_highest_slotid);
-      this.renewedAt = this.line.clock.now();
+      this.renewedAt = Math.max(this.renewedAt, sentAt);
+      this.line.onStatus(this, ok.sr_status_flags);
       if (ok.sr_status_flags & REVOKED) {
         this.incarnation.revoked = true;
         this.retire();

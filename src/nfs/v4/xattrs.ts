@@ -2,6 +2,7 @@
 import { MooringError } from '../../base/error.js';
 import type { Bytes, Caller, Handle, Xattrs } from '../client.js';
 import { labelOf, putfh, type Results, wire } from './compound.js';
+import type { Delegations } from './delegations.js';
 import type { Lease } from './lease.js';
 import * as v4 from './nfs4.gen.js';
 import type { Session } from './session.js';
@@ -9,7 +10,10 @@ import type { Session } from './session.js';
 const OPTIONS = { either: v4.SETXATTR4_EITHER, create: v4.SETXATTR4_CREATE, replace: v4.SETXATTR4_REPLACE } as const;
 
 export class V4Xattrs implements Xattrs {
-  constructor(private readonly lease: Lease) {}
+  constructor(
+    private readonly lease: Lease,
+    private readonly delegations: Delegations,
+  ) {}
 
   async get(caller: Caller, handle: Handle, name: Bytes): Promise<Buffer> {
     const op = v4.OP_GETXATTR;
@@ -56,12 +60,8 @@ export class V4Xattrs implements Xattrs {
     this.lease.requireMinorVersion2();
     const once = op === v4.OP_SETXATTR || op === v4.OP_REMOVEXATTR ? op : undefined;
     const step = once && caller.memo?.step(labelOf(op));
-    return this.lease.send({
-      label: labelOf(op),
-      caller,
-      once,
-      step,
-      build: (session) => [putfh(handle), build(session)],
-    });
+    const send = (): Promise<Results> =>
+      this.lease.send({ label: labelOf(op), caller, once, step, build: (session) => [putfh(handle), build(session)] });
+    return once ? this.delegations.without(caller, [handle], send) : send();
   }
 }
