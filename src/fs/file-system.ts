@@ -118,7 +118,7 @@ export class FileSystem {
     this.data = new FileData(context, this.attributes, heads);
     this.changes = new Changes(context, this.attributes, this.access);
     this.xattrs = new ExtendedAttributes(context, this.attributes);
-    this.pages = new PageCache(context, this.attributes, this.names);
+    this.pages = new PageCache(context, this.attributes, this.access, this.names);
     this.opens = new Opens(context, this.attributes, this.names, this.entries, this.changes, heads);
     this.locks = new Locks(context, this.attributes);
     this.sweeper = this.sweepLater();
@@ -156,10 +156,12 @@ export class FileSystem {
     this.context.settings = { ...this.context.settings, revalidateLimitMs };
   }
 
-  async openDirectory(caller: Opener, directory: Inode): Promise<void> {
+  async openDirectory(caller: Opener, directory: Inode, toList = false): Promise<void> {
+    const early = toList ? await this.pages.readEarly(caller, directory) : undefined;
     await this.access.check(caller, directory, MAY_READ);
     const listing = new Listing(this.pages, this.state, caller.id, caller.identity, directory);
     this.state.listings.set(caller.id, listing);
+    listing.early = early;
     listing.save();
   }
 

@@ -12,6 +12,8 @@ const MAX_FRUITLESS_RESTARTS = 8;
 
 /** An open directory. Its positions are the server's own cookies, which others' changes do not move. */
 export class Listing {
+  /** The first page, if it came with the open. A rewind does not use it again. */
+  early: Page | undefined;
   private page: Page | undefined;
   /** The page's entries, less any that were given out before a restart. */
   private entries: readonly ListedEntry[] = [];
@@ -77,7 +79,8 @@ export class Listing {
         throw new MooringError('ELOOP', "the server's listing goes round in a circle");
       let page: Page;
       try {
-        page = await this.pages.read(caller, this.directory, from, previous);
+        page = await this.pages.read(caller, this.directory, from, previous, this.early);
+        this.early = undefined;
       } catch (error) {
         if (errnoOf(error) !== 'EBADF') throw error;
         this.restart(++restarts);

@@ -6,7 +6,7 @@ import { BoundedMap } from '../base/bounded-map.js';
 import { MooringError, tolerate } from '../base/error.js';
 import type { Bytes, Caller, Found, Handle } from '../nfs/client.js';
 import type { AccessCache } from './access.js';
-import type { AttributeCache } from './attributes.js';
+import type { AttributeCache, Stamp } from './attributes.js';
 import type { Context } from './context.js';
 import type { Inode } from './inode.js';
 
@@ -81,10 +81,12 @@ export class NameCache {
     return (handle === undefined ? undefined : this.context.state.known(handle)) ?? this.ask(caller, directory, name);
   }
 
-  /** Make it before the call. Names are cached only if the directory has not changed since. */
-  learner(directory: Inode): Learner {
-    const began = this.attributes.stamp();
-    const { generation, edits } = directory;
+  /** Make it before the call, or say how things stood then. Names are cached only if the directory has not changed since. */
+  learner(
+    directory: Inode,
+    began: Stamp = this.attributes.stamp(),
+    { generation, edits }: Pick<Inode, 'generation' | 'edits'> = directory,
+  ): Learner {
     return (name, found) => {
       const inode = found && this.attributes.enter(found, began);
       if (directory.generation === generation && directory.edits === edits) this.record(directory, name, inode);

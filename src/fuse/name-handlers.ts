@@ -87,9 +87,11 @@ export function nameHandlers(fs: FileSystem, kernel: Kernel, retries: Retries): 
       return [];
     },
 
-    async OPENDIR(request) {
+    async OPENDIR(request, body) {
       const { id } = request;
-      await fs.openDirectory(request, state.inode(request.nodeId));
+      // opendir(3) passes this flag. Those who open a directory to sync it, or to find names in it, do not.
+      const toList = (body.readUInt32LE(0) & constants.O_NONBLOCK) !== 0;
+      await fs.openDirectory(request, state.inode(request.nodeId), toList);
       request.undo = (): void => {
         state.listings.take(id);
       };

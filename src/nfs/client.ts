@@ -127,12 +127,22 @@ export interface PageRequest {
   readonly bytes: number;
   /** With each entry's handle and attributes. */
   readonly full: boolean;
+  /** With what `access` would say of the directory, if the version can ask both in one call. */
+  readonly access?: boolean;
 }
 
 export interface DirectoryPage {
   readonly entries: readonly DirectoryEntry[];
   readonly verifier: Buffer;
   readonly end: boolean;
+  /** From just before the entries were read. */
+  readonly access?: Access;
+}
+
+export interface Access {
+  /** MAY_ bits. */
+  readonly allowed: number;
+  readonly attributes: Attributes;
 }
 
 export interface Space {
@@ -308,7 +318,7 @@ export interface NfsClient {
   getattr(caller: Caller, handle: Handle): Promise<Attributes>;
   /** The attributes are missing if the change succeeded and reading them back did not. */
   setattr(caller: Caller, handle: Handle, changes: AttributeChanges): Promise<Attributes | undefined>;
-  access(caller: Caller, handle: Handle): Promise<{ allowed: number; attributes: Attributes }>;
+  access(caller: Caller, handle: Handle): Promise<Access>;
   readlink(caller: Caller, handle: Handle): Promise<Bytes>;
 
   lookup(caller: Caller, directory: Handle, name: Bytes): Promise<Found>;
