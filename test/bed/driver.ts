@@ -60,13 +60,14 @@ export async function attach(node, { volumeId, volumeContext }, { group = '', op
 
 export const anotherNode = (...flags) => startNode(scratch('kubelet'), ...flags);
 
-/** All that a copy must keep, as text. NFS-Ganesha does not set a symbolic link's times. */
+/** All that a copy must keep, as text. NFS-Ganesha does not set a symbolic link's times. Tar skips the holes of huge files. */
 export function fingerprint(directory, { seconds = false } = {}) {
   const time = seconds ? '%Ts' : '%T@';
   const script = `export LC_ALL=C
     find . \\( -type l -printf '%p -> %l %U:%G %n\\n' \\) -o \\( -type d -printf '%p/ %m %U:%G ${time}\\n' \\) \\
       -o -printf '%p %y %m %U:%G ${time} %n %s\\n' | sort | cat -v
-    find . -type f -size +0 -print0 | sort -z | xargs -0r cksum | cat -v
+    find . -type f -size +0 -size -1025M -print0 | sort -z | xargs -0r cksum | cat -v
+    find . -type f -size +1024M -print0 | sort -z | tar -cS --null -T - | cksum
     find . \\( -type b -o -type c \\) -exec stat -c '%n %t:%T' {} +
     find . \\( -type f -o -type d \\) -print0 | sort -z | xargs -0 getfattr -d -e hex 2>/dev/null | cat -v || true`;
   return sh(directory, script);

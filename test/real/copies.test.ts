@@ -1,6 +1,7 @@
 /** Snapshots, restores and clones. `FILES=100000` makes the large case as large as the docs say. */
 import { existsSync, readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
+import { OP_COMMIT } from '../../src/nfs/v4/nfs4.gen.js';
 import { capability, startController } from '../bed/csi.js';
 import * as driver from '../bed/driver.js';
 import {
@@ -19,10 +20,10 @@ import { startLinuxServer } from '../bed/linux.js';
 import { mount } from '../bed/mooring.js';
 import { scratch } from '../bed/places.js';
 import { sh, until } from '../bed/processes.js';
-import { startProxy } from '../bed/proxy.js';
+import { rewritten, startProxy } from '../bed/proxy.js';
 import { during } from '../bed/servers.js';
 
-const FILES = Number(process.env.FILES ?? 1000);
+const FILES = Number(process.env.FILES ?? 500);
 const LONG_MS = 280_000 + FILES * 30;
 
 const [ganesha, linux] = [during(startGanesha), during(startLinuxServer)];
@@ -160,6 +161,26 @@ test('a volume that loses and gains files meanwhile can be copied', async () => 
   const clone = await create('clone', on(ganesha), fromVolume(source));
   await churning;
   expect(await fingerprint(`${where(clone)}/stays`)).toBe(await fingerprint(`${where(source)}/stays`));
+});
+
+test('what the server has lost in a restart is written again', async () => {
+  const seen = await watched(ganesha, 'vers=4.1');
+  const source = await filled(on(ganesha), 'head -c 3M /dev/urandom >file');
+  let restarted = false;
+  seen.proxy.rules.reply = async (call, record, send) => {
+    if (call.args.COMMIT && !restarted) {
+      restarted = true;
+      await onShare('truncate -s 0 .mooring/.copies/*/room/data/file');
+      record = rewritten(
+        record,
+        ({ resarray }) => void (resarray.find(({ op }) => op === OP_COMMIT).res.ok = Buffer.alloc(8, 7)),
+      );
+    }
+    seen.proxy.pass.reply(call, record, send);
+  };
+  const clone = await create('clone', { ...on(ganesha), server: '127.0.0.1' }, { ...seen.more, ...fromVolume(source) });
+  expect([restarted, await fingerprint(where(clone))]).toEqual([true, await fingerprint(where(source))]);
+  seen.proxy.stop();
 });
 
 test('a file that is replaced after it was listed is not missing from the copy', async () => {

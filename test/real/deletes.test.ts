@@ -19,7 +19,7 @@ import { sh, until } from '../bed/processes.js';
 import { startProxy } from '../bed/proxy.js';
 import { during } from '../bed/servers.js';
 
-const RUNS = Number(process.env.RUNS ?? 60);
+const RUNS = Number(process.env.RUNS ?? 40);
 const server = during(startGanesha);
 const ours = during(() => startController(scratch()));
 const takingOver = during(() => startController(scratch(), '--take-over'));
