@@ -12,6 +12,9 @@ export async function startRig() {
   const share = scratch('share');
   await sh(share, 'mount -t tmpfs -o nr_inodes=0 share "$PWD"');
   const server = await runGanesha(scratch(), [{ path: share, pseudo: '/data' }], [], { protocols: [3, 4] });
+  // An open waits for the end of the grace period.
+  const first = await mount('127.0.0.1:/data');
+  await sh(first.path, ': >first; rm first').finally(first.stop);
   return { share, server, mount: (port = 2049, path = '') => mount(`127.0.0.1:/data/${path}`, `port=${port}`) };
 }
 
