@@ -91,6 +91,7 @@ const FATTR4_FILEID = 20;
 const FATTR4_FILES_AVAIL = 21;
 const FATTR4_FILES_FREE = 22;
 const FATTR4_FILES_TOTAL = 23;
+const FATTR4_FS_LOCATIONS = 24;
 const FATTR4_MAXFILESIZE = 27;
 const FATTR4_MAXNAME = 29;
 const FATTR4_MAXREAD = 30;
@@ -109,6 +110,12 @@ const FATTR4_TIME_ACCESS_SET = 48;
 const FATTR4_TIME_METADATA = 52;
 const FATTR4_TIME_MODIFY = 53;
 const FATTR4_TIME_MODIFY_SET = 54;
+
+const MAX_PATH_DEPTH = 64;
+const MAX_LOCATIONS = 256;
+typedef component4 pathname4<MAX_PATH_DEPTH>;
+struct fs_location4 { utf8str server<MAX_LOCATIONS>; pathname4 rootpath; };
+struct fs_locations4 { pathname4 fs_root; fs_location4 locations<MAX_LOCATIONS>; };
 
 /* Results that several operations share. */
 
@@ -244,6 +251,9 @@ struct OPEN_DOWNGRADE4args {
 struct DELEGRETURN4args { stateid4 deleg_stateid; };
 struct CLOSE4args { unsigned int seqid; stateid4 open_stateid; };
 struct FREE_STATEID4args { stateid4 fsa_stateid; };
+struct TEST_STATEID4args { stateid4 ts_stateids<>; };
+typedef nfsstat4 statuses4<>;
+union TEST_STATEID4res switch (nfsstat4 status) { case NFS4_OK: statuses4 ok; default: void; };
 
 /* File data. */
 
@@ -415,6 +425,7 @@ const SEQ4_STATUS_EXPIRED_ALL_STATE_REVOKED = 0x08;
 const SEQ4_STATUS_EXPIRED_SOME_STATE_REVOKED = 0x10;
 const SEQ4_STATUS_ADMIN_STATE_REVOKED = 0x20;
 const SEQ4_STATUS_RECALLABLE_STATE_REVOKED = 0x40;
+const SEQ4_STATUS_LEASE_MOVED = 0x80;
 const SEQ4_STATUS_CB_PATH_DOWN_SESSION = 0x200;
 const SEQ4_STATUS_BACKCHANNEL_FAULT = 0x400;
 struct SEQUENCE4args {
@@ -450,8 +461,8 @@ enum nfs_opnum4 {
   OP_OPEN_DOWNGRADE = 21, OP_PUTFH = 22, OP_PUTROOTFH = 24, OP_READ = 25, OP_READDIR = 26, OP_READLINK = 27,
   OP_REMOVE = 28, OP_RENAME = 29, OP_RENEW = 30, OP_SAVEFH = 32, OP_SETATTR = 34, OP_SETCLIENTID = 35,
   OP_SETCLIENTID_CONFIRM = 36, OP_WRITE = 38, OP_RELEASE_LOCKOWNER = 39, OP_BIND_CONN_TO_SESSION = 41,
-  OP_EXCHANGE_ID = 42, OP_CREATE_SESSION = 43, OP_DESTROY_SESSION = 44, OP_FREE_STATEID = 45,
-  OP_SEQUENCE = 53, OP_DESTROY_CLIENTID = 57, OP_RECLAIM_COMPLETE = 58, OP_ALLOCATE = 59, OP_COPY = 60,
+  OP_EXCHANGE_ID = 42, OP_CREATE_SESSION = 43, OP_DESTROY_SESSION = 44, OP_FREE_STATEID = 45, OP_SEQUENCE = 53,
+  OP_TEST_STATEID = 55, OP_DESTROY_CLIENTID = 57, OP_RECLAIM_COMPLETE = 58, OP_ALLOCATE = 59, OP_COPY = 60,
   OP_DEALLOCATE = 62, OP_SEEK = 69, OP_CLONE = 71, OP_GETXATTR = 72, OP_SETXATTR = 73, OP_LISTXATTRS = 74,
   OP_REMOVEXATTR = 75, OP_ILLEGAL = 10044
 };
@@ -492,6 +503,7 @@ union nfs_argop4 switch (nfs_opnum4 op) {
   case OP_DESTROY_SESSION: DESTROY_SESSION4args args;
   case OP_FREE_STATEID: FREE_STATEID4args args;
   case OP_SEQUENCE: SEQUENCE4args args;
+  case OP_TEST_STATEID: TEST_STATEID4args args;
   case OP_DESTROY_CLIENTID: DESTROY_CLIENTID4args args;
   case OP_RECLAIM_COMPLETE: RECLAIM_COMPLETE4args args;
   case OP_ALLOCATE: ALLOCATE4args args;
@@ -542,6 +554,7 @@ union nfs_resop4 switch (nfs_opnum4 op) {
   case OP_DESTROY_SESSION: status4res res;
   case OP_FREE_STATEID: status4res res;
   case OP_SEQUENCE: SEQUENCE4res res;
+  case OP_TEST_STATEID: TEST_STATEID4res res;
   case OP_DESTROY_CLIENTID: status4res res;
   case OP_RECLAIM_COMPLETE: status4res res;
   case OP_ALLOCATE: status4res res;

@@ -20,17 +20,26 @@ export class Roster<T> {
   private readonly journals = new Set<Journal>();
   private serial = 0;
 
-  constructor(private readonly current: () => T) {}
+  constructor(
+    private readonly current: () => T,
+    private readonly key = '',
+  ) {}
 
   /** Calls `adopt` if the journal has a later copy than ours. */
   join(journal: Journal, adopt: (saved: T) => void): void {
     const shelf = journal.shelf<Copy<T>>('client');
-    const copy = shelf.get('');
+    const copy = shelf.get(this.key);
     this.journals.add(journal);
-    if (!copy) shelf.set('', { serial: this.serial, value: this.current() });
+    if (!copy) shelf.set(this.key, { serial: this.serial, value: this.current() });
     if (!copy || (copy.serial <= this.serial && this.journals.size > 1)) return;
     this.serial = copy.serial;
     adopt(copy.value);
+  }
+
+  /** Joins with our copy, whatever the journal has. */
+  enter(journal: Journal): void {
+    this.journals.add(journal);
+    journal.shelf<Copy<T>>('client').set(this.key, { serial: this.serial, value: this.current() });
   }
 
   leave(journal: Journal): void {
@@ -39,7 +48,7 @@ export class Roster<T> {
 
   save(): void {
     const copy = { serial: ++this.serial, value: this.current() };
-    for (const journal of this.journals) journal.shelf<Copy<T>>('client').set('', copy);
+    for (const journal of this.journals) journal.shelf<Copy<T>>('client').set(this.key, copy);
   }
 
   unanswered(): Unanswered[] {

@@ -66,13 +66,23 @@ async function boot({ link, near, far }, script, ...more) {
 }
 
 /** The Linux NFS server, with the same exports as NFS-Ganesha. Stopping it is a power cut. */
-export async function startLinuxServer({ size = '16G', type = 'ext4', protocols = [4], nfsd = '' } = {}) {
+export async function startLinuxServer({
+  size = '16G',
+  type = 'ext4',
+  protocols = [4],
+  nfsd = '',
+  referrals = {},
+} = {}) {
   const [network, image] = [await cable(), await diskImage(size, type)];
   // The server looks for another export only at a mount point.
   const share = (name, options, clients = '*') => `
     mkdir -p -m 777 /mnt/${name}
     mount --bind /mnt/${name} /mnt/${name}
     exportfs -o no_subtree_check,${options} '${clients}:/${name}'`;
+  // Each is a directory of /data.
+  const referred = Object.entries(referrals).map(([name, to], index) =>
+    share(`data/${name}`, `rw,insecure,fsid=${10 + index},refer=${to.replace('SELF', network.far.address)}`),
+  );
   const script = `
     mount /dev/ubda /mnt
     mkdir -p /run/rpcbind /mnt/.state/v4recovery
@@ -88,6 +98,7 @@ export async function startLinuxServer({ size = '16G', type = 'ext4', protocols 
     ${share('readonly', 'ro,insecure,no_root_squash,fsid=4')}
     ${share('denied', 'rw,fsid=5', '192.0.2.1')}
     ${share('reserved', 'rw,secure,no_root_squash,fsid=6')}
+    ${referred.join('')}
     sync
     rpc.mountd
     ${protocols.includes(3) ? STATD : ''}

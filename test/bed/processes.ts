@@ -75,5 +75,8 @@ export async function until(condition, what, limitMs = 60_000, everyMs = 50) {
 export async function paused(directory, first, then) {
   const program = start(shell(directory, `${first}; echo paused; read -r; ${then}`), { input: null });
   await program.says('paused');
-  return () => (program.stdin.end('\n'), program.ended);
+  const resume = () => (program.stdin.end('\n'), program.ended);
+  /** For a `then` that says something and waits with `read` again. */
+  resume.upTo = (text) => (program.stdin.write('\n'), program.says(text));
+  return resume;
 }

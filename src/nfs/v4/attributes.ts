@@ -14,6 +14,7 @@ import type {
   Usage,
 } from '../client.js';
 import type { Results } from './compound.js';
+import { handleIn, type Origin } from './handles.js';
 import * as v4 from './nfs4.gen.js';
 
 const NOBODY = 65534;
@@ -57,10 +58,10 @@ const FIELDS = {
   type: [v4.FATTR4_TYPE, (reader: XdrReader): FileType => FILE_TYPES[v4.decode_nfs_ftype4(reader)]],
   change: [v4.FATTR4_CHANGE, uint64],
   size: [v4.FATTR4_SIZE, size],
-  fileSystem: [v4.FATTR4_FSID, (reader: XdrReader): bigint => (reader.uint64() << 64n) | reader.uint64()],
+  fsid: [v4.FATTR4_FSID, (reader: XdrReader): bigint => (reader.uint64() << 64n) | reader.uint64()],
   leaseSeconds: [v4.FATTR4_LEASE_TIME, uint32],
   error: [v4.FATTR4_RDATTR_ERROR, uint32],
-  handle: [v4.FATTR4_FILEHANDLE, (reader: XdrReader): string => v4.decode_nfs_fh4(reader).toString('latin1')],
+  handle: [v4.FATTR4_FILEHANDLE, v4.decode_nfs_fh4],
   fileId: [v4.FATTR4_FILEID, uint64],
   filesAvailable: [v4.FATTR4_FILES_AVAIL, uint64],
   filesFree: [v4.FATTR4_FILES_FREE, uint64],
@@ -113,12 +114,15 @@ function decode({ attrmask, attr_vals }: v4.fattr4): Values {
   return values as Values;
 }
 
+function incomplete(): MooringError {
+  return new MooringError('EBADMSG', 'the server left out a required attribute');
+}
+
 /** Only the first four are required of a server. */
-function attributesFrom(values: Values): Attributes {
-  const { type, change, size, fileSystem } = values;
-  if (type === undefined || change === undefined || size === undefined || fileSystem === undefined) {
-    throw new MooringError('EBADMSG', 'the server left out a required attribute');
-  }
+function attributesFrom(values: Values, origin: Origin): Attributes {
+  const { type, change, size, fsid } = values;
+  if (type === undefined || change === undefined || size === undefined || fsid === undefined) throw incomplete();
+  const { fileSystem } = origin(fsid);
   const { fileId = 0n, mode = 0o755, links = 1, uid = NOBODY, gid = NOBODY, device = NO_DEVICE } = values;
   const { usedBytes = size, mtime = EPOCH, atime = mtime, ctime = mtime } = values;
   return { type, change, size, fileSystem, fileId, mode, links, uid, gid, device, usedBytes, atime, ctime, mtime };
@@ -130,12 +134,13 @@ function getattr(...fields: Field[]): v4.nfs_argop4 {
 
 // prettier-ignore
 const OF_FILE: Field[] = [
-  'type', 'change', 'size', 'fileSystem', 'fileId', 'mode', 'links', 'uid', 'gid', 'device', 'usedBytes',
+  'type', 'change', 'size', 'fsid', 'fileId', 'mode', 'links', 'uid', 'gid', 'device', 'usedBytes',
   'atime', 'ctime', 'mtime',
 ];
 
 export const GETATTR = getattr(...OF_FILE);
 export const GETATTR_LIMITS = getattr('leaseSeconds', 'maxFileBytes', 'maxNameBytes', 'maxReadBytes', 'maxWriteBytes');
+export const GETATTR_PLACE = getattr('fsid', 'leaseSeconds');
 export const GETATTR_USAGE = getattr(
   'filesAvailable',
   'filesFree',
@@ -144,11 +149,11 @@ export const GETATTR_USAGE = getattr(
   'bytesFree',
   'bytesTotal',
 );
-export const OF_OUTLINE = request('type', 'fileSystem', 'fileId', 'error');
+export const OF_OUTLINE = request('type', 'fsid', 'fileId', 'error');
 export const OF_ENTRY = request(...OF_FILE, 'error', 'handle');
 
 export function attributesIn(results: Results): Attributes {
-  return attributesFrom(decode(results.of(v4.OP_GETATTR)));
+  return attributesFrom(decode(results.of(v4.OP_GETATTR)), results.origin);
 }
 
 /** After a change that succeeded, a GETATTR that did not is no failure. */
@@ -156,17 +161,29 @@ export function attributesAfter(results: Results): Attributes | undefined {
   return results.succeeded(v4.OP_GETATTR) ? attributesIn(results) : undefined;
 }
 
-export function foundIn(results: Results): Found {
-  return { handle: results.of(v4.OP_GETFH).toString('latin1'), attributes: attributesIn(results) };
+function foundFrom(handle: Buffer, values: Values, origin: Origin): Found {
+  const attributes = attributesFrom(values, origin);
+  return { handle: handleIn(origin(values.fsid ?? 0n).name, handle), attributes };
 }
 
-export function entryFrom(encoded: v4.fattr4): Pick<DirectoryEntry, 'outline' | 'found'> {
+export function foundIn(results: Results): Found {
+  return foundFrom(results.of(v4.OP_GETFH), decode(results.of(v4.OP_GETATTR)), results.origin);
+}
+
+/** A referral is listed with an error in place of its attributes. */
+export function entryFrom(encoded: v4.fattr4, origin: Origin): Pick<DirectoryEntry, 'outline' | 'found'> {
   const values = decode(encoded);
-  const { error, handle, type, fileSystem, fileId = 0n } = values;
-  if (error || type === undefined || fileSystem === undefined) return { outline: undefined, found: undefined };
-  if (handle === undefined) return { outline: { type, fileSystem, fileId }, found: undefined };
-  const attributes = attributesFrom(values);
-  return { outline: attributes, found: { handle, attributes } };
+  const { error, handle, type, fsid, fileId = 0n } = values;
+  if (error || type === undefined || fsid === undefined) return { outline: undefined, found: undefined };
+  if (handle === undefined) return { outline: { type, fileSystem: origin(fsid).fileSystem, fileId }, found: undefined };
+  const found = foundFrom(handle, values, origin);
+  return { outline: found.attributes, found };
+}
+
+export function placeIn(results: Results): { fsid: bigint; leaseSeconds: number | undefined } {
+  const { fsid, leaseSeconds } = decode(results.of(v4.OP_GETATTR));
+  if (fsid === undefined) throw incomplete();
+  return { fsid, leaseSeconds };
 }
 
 export function usageIn(results: Results): Usage {

@@ -2,11 +2,14 @@
 import { MooringError } from '../../base/error.js';
 import type { RpcCall, RpcClient } from '../../rpc/client.js';
 import type { XdrWriter } from '../../xdr/writer.js';
+import { HOME, type Origin, placeAt, rawOf } from './handles.js';
 import * as v4 from './nfs4.gen.js';
 import { StatusError } from './status.js';
 
 type Result<Op extends v4.nfs_opnum4> = Extract<v4.nfs_resop4, { op: Op }>['res'];
 type Success<Op extends v4.nfs_opnum4> = Extract<Result<Op>, { ok: unknown }>['ok'];
+
+const atHome: Origin = (fsid) => placeAt(HOME, fsid);
 
 /** The reply that the first `count` operations alone would have had. */
 export function trimmed(reply: v4.COMPOUND4res, count: number): v4.COMPOUND4res {
@@ -20,6 +23,7 @@ export class Results {
   readonly tag: string;
   /** An earlier process made the call, so what it says of attributes is as old as the crash. */
   recalled = false;
+  origin: Origin = atHome;
   private readonly results: readonly v4.nfs_resop4[];
 
   constructor(operations: readonly Pick<v4.nfs_argop4, 'op'>[], { status, tag, resarray }: v4.COMPOUND4res) {
@@ -86,7 +90,7 @@ export function wire(bytes: string): Buffer {
 }
 
 export function putfh(handle: string): v4.nfs_argop4 {
-  return { op: v4.OP_PUTFH, args: { object: wire(handle) } };
+  return { op: v4.OP_PUTFH, args: { object: rawOf(handle) } };
 }
 
 /** Stands in for an open (RFC 8881 section 8.2.3). */

@@ -3,7 +3,7 @@ import { MooringError } from '../../base/error.js';
 import type { Attributes, Caller, CopyRange } from '../client.js';
 import { attributesAfter, GETATTR } from './attributes.js';
 import { labelOf, putfh, type Results } from './compound.js';
-import type { Lease } from './lease.js';
+
 import * as v4 from './nfs4.gen.js';
 import type { Open } from './opens.js';
 import { STATE_FAULTS } from './status.js';
@@ -18,13 +18,13 @@ function cannot(why: string): MooringError {
 }
 
 export async function copyOnServer(
-  lease: Lease,
   caller: Caller,
   source: Open,
   target: Open,
   { from, to, count }: CopyRange,
 ): Promise<{ count: number; attributes: Attributes | undefined }> {
-  lease.requireMinorVersion2();
+  target.lease.requireMinorVersion2();
+  if (source.lease !== target.lease) throw cannot('the source is on another server');
   const send = (
     once: v4.nfs_opnum4,
     bytes: number,
@@ -42,7 +42,7 @@ export async function copyOnServer(
       };
       return [putfh(source.handle), { op: v4.OP_SAVEFH }, putfh(target.handle), ...operations(range), GETATTR];
     };
-    return lease.send({ label: labelOf(once), caller, once, build });
+    return target.ask({ label: labelOf(once), caller, once, build });
   };
 
   // A clone fails for many harmless reasons: the file system, or a range that is not whole blocks.

@@ -28,22 +28,31 @@ export interface SavedDelegation {
   readonly grant: SavedGrant | undefined;
 }
 
+/** Whether it may wait for a compound to ride on, and where its file system has moved to. */
+export interface Way {
+  readonly riding?: boolean;
+  readonly to?: Lease;
+}
+
 /** One that the server has revoked stays on its books until we free it (RFC 8881 section 18.38.3). */
-export async function sendBack(
-  { lease, handle, identity, grant }: Omit<Offer, 'write'>,
-  riding = false,
-): Promise<void> {
-  const { stateid, incarnation } = grant;
+export async function sendBack(offer: Omit<Offer, 'write'>, { riding, to }: Way = {}): Promise<void> {
+  const {
+    handle,
+    identity,
+    grant: { stateid, incarnation },
+  } = offer;
+  const lease = to ?? offer.lease;
+  const exists = (): boolean => to !== undefined || lease.isCurrent(incarnation);
   const build = (): v4.nfs_argop4[] =>
-    lease.isCurrent(incarnation) ? [putfh(handle), { op: v4.OP_DELEGRETURN, args: { deleg_stateid: stateid } }] : [];
+    exists() ? [putfh(handle), { op: v4.OP_DELEGRETURN, args: { deleg_stateid: stateid } }] : [];
   const alone = async (): Promise<void> => {
-    if (!lease.isCurrent(incarnation)) return;
+    if (!exists()) return;
     const caller = { identity };
     const { status } = await lease.send({ label: 'DELEGRETURN', caller, once: v4.OP_DELEGRETURN, build });
     const revoked = status === v4.NFS4ERR_DELEG_REVOKED || status === v4.NFS4ERR_STALE || STATE_FAULTS.has(status);
     if (!revoked || lease.version === '4.0') return;
     const free: v4.nfs_argop4 = { op: v4.OP_FREE_STATEID, args: { fsa_stateid: stateid } };
-    await lease.send({ label: 'FREE_STATEID', caller, build: () => (lease.isCurrent(incarnation) ? [free] : []) });
+    await lease.send({ label: 'FREE_STATEID', caller, build: () => (exists() ? [free] : []) });
   };
   await (riding ? lease.riders.send(identity, build, alone) : alone());
 }
@@ -104,10 +113,10 @@ export class Delegation {
   }
 
   /** Never fails. If the server did not hear us, it will recall the delegation. */
-  async end(riding: boolean): Promise<void> {
+  async end(way: Way): Promise<void> {
     await Promise.allSettled([
-      sendBack(this.offer, riding),
-      ...this.parked.splice(0).map((open) => open.close(riding)),
+      sendBack(this.offer, way),
+      ...this.parked.splice(0).map((open) => open.close(way.riding)),
     ]);
     this.journal.shelf('delegation').delete(this.key);
   }

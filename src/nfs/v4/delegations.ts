@@ -6,8 +6,9 @@ import type { Journal } from '../../journal/journal.js';
 import { type Identity, ROOT } from '../../rpc/credentials.js';
 import type { AttributeChanges, Attributes, Handle, OpenMode } from '../client.js';
 import type { OwnView } from './callbacks.js';
-import { Delegation, type Offer, type SavedDelegation, sendBack } from './delegation.js';
+import { Delegation, type Offer, type SavedDelegation, sendBack, type Way } from './delegation.js';
 import { grantOf, restoredGrant } from './grant.js';
+import { handleIn } from './handles.js';
 import type { Lease } from './lease.js';
 import * as v4 from './nfs4.gen.js';
 import type { Open, Wish } from './opens.js';
@@ -53,7 +54,10 @@ export class Delegations {
   private readonly readOnly = new WeakSet<Lease>();
   private sweeper: Timer | undefined;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly leaseOf: (handle: Handle) => Lease,
+  ) {}
 
   get count(): number {
     return this.held.size;
@@ -63,19 +67,19 @@ export class Delegations {
     return [...this.held.values()].reduce((sum, { parked }) => sum + parked.length, 0);
   }
 
-  /** None is held, or on its way back. */
-  get empty(): boolean {
-    return this.held.size === 0 && this.returning.size === 0;
+  /** One is held, or on its way back. */
+  anyUnder(lease: Lease): boolean {
+    return this.returning.size > 0 || [...this.held.values()].some(({ offer }) => offer.lease === lease);
   }
 
   /** A recall may have come while no process was there to hear it, so what the last one held goes back. */
-  join(journal: Journal, leaseOf: (handle: Handle) => Lease): void {
+  join(journal: Journal): void {
     this.journals.add(journal);
     const shelf = journal.shelf<SavedDelegation>('delegation');
     for (const [key, { handle, identity, grant: saved }] of shelf.entries()) {
       const grant = restoredGrant(saved);
       if (!grant) continue;
-      void this.decline({ lease: leaseOf(handle), handle, identity, grant }).then(() => {
+      void this.decline({ lease: this.leaseOf(handle), handle, identity, grant }).then(() => {
         shelf.delete(key);
       });
     }
@@ -178,7 +182,8 @@ export class Delegations {
   }
 
   /** Resolves once the delegation is no longer relied on, and does not wait for it to be back. */
-  async recall(lease: Lease, stateid: v4.stateid4, handle: Handle): Promise<void> {
+  async recall(lease: Lease, stateid: v4.stateid4, raw: Buffer): Promise<void> {
+    const handle = this.handleOf(lease, raw);
     const named = (): Delegation | undefined => {
       const known = this.held.get(handle);
       return known?.offer.grant.stateid.other.equals(stateid.other) ? known : undefined;
@@ -202,13 +207,21 @@ export class Delegations {
     for (const delegation of meant.slice(0, Math.max(meant.length - keep, 0))) this.giveBack(delegation);
   }
 
-  view(handle: Handle): OwnView | undefined {
-    const known = this.held.get(handle);
+  view(lease: Lease, raw: Buffer): OwnView | undefined {
+    const known = this.held.get(this.handleOf(lease, raw));
     return known?.offer.write ? known.view : undefined;
   }
 
-  giveBackAll(which: (delegation: Delegation) => boolean, riding = false): void {
-    for (const delegation of [...this.held.values()].filter(which)) this.giveBack(delegation, riding);
+  giveBackAll(which: (delegation: Delegation) => boolean, way: Way = {}): void {
+    for (const delegation of [...this.held.values()].filter(which)) this.giveBack(delegation, way);
+  }
+
+  /** A callback does not name the file system. A handle that we do not know is good only for `lease` itself. */
+  private handleOf(lease: Lease, raw: Buffer): Handle {
+    const bare = handleIn('', raw);
+    const same = (handle: Handle): boolean =>
+      handle.slice(handle.indexOf(':')) === bare && this.leaseOf(handle) === lease;
+    return [...this.held.keys(), ...this.active.keys()].find(same) ?? bare;
   }
 
   private wants(lease: Lease, handle: Handle, mode: OpenMode): boolean {
@@ -223,7 +236,7 @@ export class Delegations {
     const [journal] = this.journals;
     if (!journal || this.gone.get(nameOf(offer))) return undefined;
     const [oldest] = this.held.values();
-    if (oldest && this.held.size >= MAX_DELEGATIONS) this.giveBack(oldest, true);
+    if (oldest && this.held.size >= MAX_DELEGATIONS) this.giveBack(oldest, { riding: true });
     const delegation = Object.assign(new Delegation(offer, journal), { usedAt: this.clock.now() });
     this.held.set(offer.handle, delegation);
     this.sweepLater();
@@ -233,7 +246,7 @@ export class Delegations {
   private sweepLater(): void {
     this.sweeper ??= this.clock.after(IDLE_MS / 4, () => {
       this.sweeper = undefined;
-      this.giveBackAll(({ usedAt }) => this.clock.now() - usedAt >= IDLE_MS, true);
+      this.giveBackAll(({ usedAt }) => this.clock.now() - usedAt >= IDLE_MS, { riding: true });
       if (this.held.size > 0) this.sweepLater();
     });
   }
@@ -243,11 +256,11 @@ export class Delegations {
     this.giveBack(delegation);
   }
 
-  private giveBack(delegation: Delegation, riding = false): void {
+  private giveBack(delegation: Delegation, way: Way = {}): void {
     const { offer } = delegation;
     this.held.delete(offer.handle);
     this.gone.set(nameOf(offer), true);
-    void this.track(offer.handle, delegation.end(riding));
+    void this.track(offer.handle, delegation.end(way));
   }
 
   private track(handle: Handle, work: Promise<unknown>): Promise<unknown> {

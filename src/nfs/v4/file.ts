@@ -77,7 +77,7 @@ export class V4File implements RemoteFile {
   }
 
   async commit(waiter: Waiter): Promise<{ verifier: string; attributes: Attributes | undefined }> {
-    const results = await this.lease.send({
+    const results = await this.open.ask({
       label: 'COMMIT',
       caller: this.caller(waiter),
       once: v4.OP_COMMIT,
@@ -127,7 +127,7 @@ export class V4File implements RemoteFile {
     if (!(source instanceof V4File)) throw new MooringError('EXDEV', 'the source is on another server');
     for (const open of [source.open, this.open]) this.locks.check(open);
     return this.delegations.without(waiter, [this.handle], () =>
-      copyOnServer(this.lease, this.caller(waiter), source.open, this.open, range),
+      copyOnServer(this.caller(waiter), source.open, this.open, range),
     );
   }
 

@@ -2,6 +2,9 @@
 import { sleep, type Waiter } from '../../base/wait.js';
 import type { Unanswered } from '../../journal/memos.js';
 import { ROOT } from '../../rpc/credentials.js';
+import { decode_rpc_msg } from '../../rpc/rpc.gen.js';
+import { XdrReader } from '../../xdr/reader.js';
+import type { Handle } from '../client.js';
 import { callCompound, type CompoundOptions, labelOf, type Results } from './compound.js';
 import type { Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
@@ -9,6 +12,12 @@ import { type Line, retryPauseMs, type Session } from './session.js';
 import type { Incarnation, Standing } from './standing.js';
 
 export type Contact = Pick<CompoundOptions, 'failFast' | 'waiter'>;
+
+function serverOf({ call }: Unanswered): string | undefined {
+  const reader = new XdrReader(call);
+  decode_rpc_msg(reader);
+  return v4.decode_utf8str(reader).split(' ')[0];
+}
 
 export abstract class Handshake {
   protected readonly standing: Standing;
@@ -22,13 +31,16 @@ export abstract class Handshake {
   }
 
   abstract open(contact: Contact): Promise<Session>;
-  abstract endReclaim(send: Reclaimer): Promise<void>;
+  /** For the whole server, or for the file system of `handle`. */
+  abstract endReclaim(send: Reclaimer, handle?: Handle): Promise<void>;
   abstract close(session: Session, contact: Contact): Promise<void>;
   abstract leave(incarnation: Incarnation): Promise<void>;
 
   /** Gets the answers that an earlier process was waiting for, out of the server's reply cache. */
   async fence(unanswered: readonly Unanswered[]): Promise<void> {
-    await Promise.all(unanswered.map((call) => this.replay(call)));
+    await Promise.all(
+      unanswered.filter((call) => serverOf(call) === this.line.server).map((call) => this.replay(call)),
+    );
     await this.shutOut();
   }
 

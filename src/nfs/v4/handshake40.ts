@@ -37,12 +37,8 @@ export class Handshake40 extends Handshake {
   private async surviving(contact: Contact): Promise<Incarnation | undefined> {
     const { incarnation } = this.standing;
     if (!incarnation) return undefined;
-    if (!incarnation.revoked) {
-      const { status } = await this.alone(renewalOf(incarnation), contact);
-      if (!forgotten(status)) return incarnation;
-    }
-    // With the old verifier, a server that has yet to clear away the expired id would give it to us again.
-    this.standing.disown();
+    if (incarnation.revoked) this.standing.disown();
+    else if (!forgotten((await this.alone(renewalOf(incarnation), contact)).status)) return incarnation;
     return undefined;
   }
 
@@ -50,6 +46,11 @@ export class Handshake40 extends Handshake {
     const { name, verifier } = this.standing.facts;
     const args = { id: Buffer.from(name), verifier: Buffer.from(verifier, 'hex'), ...NO_CALLBACKS };
     const offer = (await this.alone({ op: v4.OP_SETCLIENTID, args }, contact)).of(v4.OP_SETCLIENTID);
+    if (offer.clientid === this.standing.incarnation?.clientId) {
+      // The server has yet to clear away the id that has expired.
+      this.standing.disown();
+      return this.identify(contact);
+    }
     (await this.alone({ op: v4.OP_SETCLIENTID_CONFIRM, args: offer }, contact)).of(v4.OP_SETCLIENTID_CONFIRM);
     return this.standing.begin(offer.clientid);
   }

@@ -1,6 +1,8 @@
 /** Getting and giving up a client id and its sessions (RFC 8881 sections 18.35 to 18.37). */
 import { ROOT } from '../../rpc/credentials.js';
+import type { Handle } from '../client.js';
 import { CALLBACK_SLOTS, MAX_CALLBACK_OPERATIONS } from './callbacks.js';
+import { putfh } from './compound.js';
 import { type Contact, Handshake } from './handshake.js';
 import type { Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
@@ -16,6 +18,9 @@ const BACK_CHANNEL: v4.channel_attrs4 = {
   ca_maxoperations: MAX_CALLBACK_OPERATIONS,
   ca_maxrequests: CALLBACK_SLOTS,
 };
+
+/** A server need not fill in the sequence number for a confirmed id, so only a plausible one is believed. */
+const MAX_SESSIONS_AHEAD = 1000;
 
 export class Handshake41 extends Handshake {
   async open(contact: Contact): Promise<Session> {
@@ -43,13 +48,16 @@ export class Handshake41 extends Handshake {
     if (session instanceof Session41) await this.destroy(session.id, contact);
   }
 
-  async endReclaim(send: Reclaimer): Promise<void> {
+  async endReclaim(send: Reclaimer, handle?: Handle): Promise<void> {
     const done = await send({
       label: 'RECLAIM_COMPLETE',
       caller: { identity: ROOT, signal: this.closing.signal },
-      build: () => [{ op: v4.OP_RECLAIM_COMPLETE, args: { rca_one_fs: false } }],
+      build: () => [
+        ...(handle ? [putfh(handle)] : []),
+        { op: v4.OP_RECLAIM_COMPLETE, args: { rca_one_fs: Boolean(handle) } },
+      ],
     });
-    if (done.status !== v4.NFS4ERR_COMPLETE_ALREADY) done.of(v4.OP_RECLAIM_COMPLETE);
+    if (!handle && done.status !== v4.NFS4ERR_COMPLETE_ALREADY) done.of(v4.OP_RECLAIM_COMPLETE);
   }
 
   async leave({ clientId }: Incarnation): Promise<void> {
@@ -83,7 +91,12 @@ export class Handshake41 extends Handshake {
     };
     const reply = (await this.alone({ op: v4.OP_EXCHANGE_ID, args }, contact)).of(v4.OP_EXCHANGE_ID);
     const known = (reply.eir_flags & v4.EXCHGID4_FLAG_CONFIRMED_R) !== 0;
-    if (known && reply.eir_clientid === standing.incarnation?.clientId) return standing.incarnation;
-    return standing.begin(reply.eir_clientid, reply.eir_sequenceid);
+    const { incarnation } = standing;
+    if (!known || reply.eir_clientid !== incarnation?.clientId)
+      return standing.begin(reply.eir_clientid, reply.eir_sequenceid);
+    // After a migration between two addresses of one server, both our leases make sessions under this id.
+    if ((reply.eir_sequenceid - incarnation.sequence) >>> 0 <= MAX_SESSIONS_AHEAD)
+      incarnation.sequence = reply.eir_sequenceid;
+    return incarnation;
   }
 }

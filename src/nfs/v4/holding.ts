@@ -5,9 +5,10 @@ import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../cli
 import { checkCount, lostLock, overlaps, restoredLock, type SavedLock, savedLock, without } from '../ranges.js';
 import { putfh, type Results } from './compound.js';
 import { type Grant, grantOf, restoredGrant, type SavedGrant, savedGrant } from './grant.js';
-import type { Lease, Reclaimer } from './lease.js';
+import type { Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
 import type { Open } from './opens.js';
+import type { Recovery } from './recovery.js';
 import type { Request } from './session.js';
 import type { Incarnation } from './standing.js';
 import { STATE_FAULTS } from './status.js';
@@ -51,7 +52,6 @@ export class Holding {
   private calls = 0;
 
   constructor(
-    private readonly lease: Lease,
     private readonly holder: string,
     readonly owner: string,
     readonly anchor: Open,
@@ -98,7 +98,7 @@ export class Holding {
       if (results.status === v4.NFS4ERR_DENIED || (waits && results.status === v4.NFS4ERR_DEADLOCK)) return false;
       this.grant = grantOf(results.of(v4.OP_LOCK), incarnation);
       this.held = [...without(this.held, lock), lock];
-      if (!this.lease.isCurrent(incarnation.id)) this.lose();
+      if (!this.anchor.lease.isCurrent(incarnation.id)) this.lose();
       return true;
     });
   }
@@ -133,11 +133,13 @@ export class Holding {
   }
 
   /** After the opens have been reclaimed. A lock is never simply taken again: that would hide the gap. */
-  async reclaim(send: Reclaimer): Promise<void> {
+  async reclaim(recovery: Recovery): Promise<void> {
     if (this.stateid) return;
     const { grant } = this;
     try {
-      await this.reclaimEach(send);
+      const moved = grant && this.anchor.stateid && (await recovery.transferred(this.anchor, grant));
+      if (moved) this.grant = moved;
+      else await this.reclaimEach(recovery.send);
     } catch (error) {
       // Some ranges are not back, so the next try must not take this holding for done.
       this.grant = grant;
@@ -167,7 +169,7 @@ export class Holding {
   }
 
   private get stateid(): v4.stateid4 | undefined {
-    return this.grant && this.lease.isCurrent(this.grant.incarnation) ? this.grant.stateid : undefined;
+    return this.grant && this.anchor.lease.isCurrent(this.grant.incarnation) ? this.grant.stateid : undefined;
   }
 
   private lose(): void {
@@ -238,7 +240,7 @@ export class Holding {
       stateid = this.stateid;
       return stateid ? operations(stateid, incarnation.clientId) : [];
     };
-    const results = await this.lease.send({ ...request, caller: { identity: this.anchor.identity }, build });
+    const results = await this.anchor.ask({ ...request, caller: { identity: this.anchor.identity }, build });
     return stateid && results;
   }
 }

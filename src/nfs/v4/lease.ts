@@ -5,7 +5,8 @@ import { RpcClient } from '../../rpc/client.js';
 import { ROOT } from '../../rpc/credentials.js';
 import type { Environment } from '../../rpc/environment.js';
 import { isNetworkGone } from '../../rpc/policy.js';
-import type { ClientSettings, Version } from '../client.js';
+import type { Endpoint } from '../../rpc/transport.js';
+import type { ClientSettings, Handle, Version } from '../client.js';
 import { BackChannel, type Listener } from './callbacks.js';
 import type { Results } from './compound.js';
 import { Earshot } from './earshot.js';
@@ -13,6 +14,7 @@ import type { Contact, Handshake } from './handshake.js';
 import { Handshake40 } from './handshake40.js';
 import { Handshake41 } from './handshake41.js';
 import * as v4 from './nfs4.gen.js';
+import { Recovery } from './recovery.js';
 import { type Line, MAX_MESSAGE_BYTES, type Request, retryPauseMs, type Session } from './session.js';
 import { Riders } from './riders.js';
 import { Session41 } from './session41.js';
@@ -26,17 +28,24 @@ const LONGEST_QUIET_MS = 5000;
 const POLICY_CHECK_MS = 1000;
 export const FAREWELL_MS = 2000;
 const TRUSTED_PART = 0.75;
+const QUIET_LIMIT_MS = 1000;
+const PING_LIMIT_MS = 3000;
 
 /** Sends a request in the session that is being set up, which nobody else can use yet. */
 export type Reclaimer = (request: Request) => Promise<Results>;
 
 /** The opens, locks and delegations that are held under the lease. */
 export interface Holdings extends Listener {
-  reclaim(send: Reclaimer): Promise<void>;
+  reclaim(recovery: Recovery): Promise<void>;
+  /** Whether the lease is worth renewing. */
+  needed(): boolean;
   hasLocks(): boolean;
   hasDelegations(): boolean;
   /** A recall may have gone unheard. */
   dropDelegations(): void;
+  /** The server says that some of them have moved, and not which. */
+  leaseMoved(): void;
+  moved(place: string, to: Lease): void;
 }
 
 /** A client id and a session, and their renewal and replacement. */
@@ -45,7 +54,13 @@ export class Lease {
   readonly rpc: RpcClient;
   readonly riders: Riders;
   readonly earshot: Earshot;
+  readonly holdings: Holdings;
   recoveries = 0;
+  usedAt = 0;
+  private calls = 0;
+  /** We hold nothing at this server, which may be gone for good, so the lease is left to run out. */
+  private dormant = false;
+  private lapsed = false;
   private readonly backChannel: BackChannel;
   private session: Session | undefined;
   private pending: Promise<Session> | undefined;
@@ -57,10 +72,12 @@ export class Lease {
   constructor(
     private readonly env: Environment,
 
+    readonly id: string,
     private settings: ClientSettings,
-    private readonly holdings: Holdings,
+    holdingsOf: (lease: Lease) => Holdings,
   ) {
-    this.standing = new Standing(env);
+    const holdings = (this.holdings = holdingsOf(this));
+    this.standing = new Standing(env, id);
     this.riders = new Riders(env.clock);
     this.backChannel = new BackChannel(holdings);
     this.earshot = new Earshot(env.clock, () => {
@@ -87,6 +104,15 @@ export class Lease {
     return this.standing.facts.version;
   }
 
+  get endpoint(): Endpoint {
+    return this.settings.endpoint;
+  }
+
+  /** Its server's silence matters to someone. */
+  get inUse(): boolean {
+    return !this.dormant || this.calls > 0;
+  }
+
   /** The server revokes nothing while the lease lasts. We stop short of its end, since the clocks may differ in pace. */
   get hearsRecalls(): boolean {
     const sinceMs = this.env.clock.now() - (this.session?.renewedAt ?? 0);
@@ -97,7 +123,35 @@ export class Lease {
     this.inherited = true;
     if (this.version === '4.0') this.rpc.preferSourcePort(this.standing.facts.sourcePort);
     if (littered) this.standing.update({ littered });
+    this.wake();
+  }
+
+  /** Renews the lease now, if it is needed. */
+  wake(): void {
     void this.renew();
+  }
+
+  review(): void {
+    this.dormant = !this.holdings.needed();
+    this.lapsed ||= this.dormant;
+  }
+
+  /** The file system of `handle` is about to move here. No call goes out until we have looked for its state. */
+  expect(handle: Handle): void {
+    this.standing.update({ arrivals: [...this.arrivals, handle] });
+    this.session?.retire();
+  }
+
+  /** Gives the calls in flight a moment to be answered. */
+  async quiet(): Promise<void> {
+    if (this.session) await settlesWithin(this.env.clock, QUIET_LIMIT_MS, this.session.drained());
+  }
+
+  async answers(): Promise<boolean> {
+    const giveUpAt = this.env.clock.now() + PING_LIMIT_MS;
+    const call = { procedure: 0, label: 'NULL', identity: ROOT, encode: () => undefined, giveUpAt: () => giveUpAt };
+    const [outcome] = await Promise.allSettled([this.rpc.call({ ...call, failFast: true })]);
+    return outcome.status === 'fulfilled';
   }
 
   async connect(waiter: Waiter): Promise<void> {
@@ -117,17 +171,18 @@ export class Lease {
 
   /** Sends a request, across as many sessions as it takes. */
   async send(request: Request): Promise<Results> {
-    for (let attempt = 0; ; attempt++) {
-      const session = this.session?.retired === false ? this.session : await this.awaitSession(request.caller);
-      const results = await session.send(request);
-      if (results) return results;
-      if (attempt > 0) await sleep(this.env.clock, retryPauseMs(attempt), request.caller.signal);
+    this.usedAt = this.env.clock.now();
+    this.calls++;
+    try {
+      return await this.deliver(request);
+    } finally {
+      this.calls--;
     }
   }
 
   /** Resolves once any recovery is over, and with it the doubt about which stateids are still good. */
   async ready(waiter: Waiter): Promise<void> {
-    if (this.session?.retired !== false) await this.awaitSession(waiter);
+    while (this.session?.retired !== false) await this.awaitSession(waiter);
   }
 
   /** For the operations that came with 4.2. An older server could not even decode them. */
@@ -149,6 +204,19 @@ export class Lease {
     this.rpc.close();
   }
 
+  private get arrivals(): readonly Handle[] {
+    return this.standing.facts.arrivals ?? [];
+  }
+
+  private async deliver(request: Request): Promise<Results> {
+    for (let attempt = 0; ; attempt++) {
+      const session = this.session?.retired === false ? this.session : await this.awaitSession(request.caller);
+      const results = await session.send(request);
+      if (results) return results;
+      if (attempt > 0) await sleep(this.env.clock, retryPauseMs(attempt), request.caller.signal);
+    }
+  }
+
   private async farewell(): Promise<void> {
     await this.pending?.catch(() => undefined);
     const { version, session, standing } = this;
@@ -160,11 +228,13 @@ export class Lease {
   private handshake(version: Version): Handshake {
     const { rpc, standing } = this;
     const line: Line = {
+      server: this.id,
       rpc,
       standing,
       clock: this.env.clock,
       giveUpAfterMs: () => this.settings.giveUpAfterMs ?? Infinity,
       onStatus: (session, flags) => {
+        if (flags & v4.SEQ4_STATUS_LEASE_MOVED) this.holdings.leaseMoved();
         if (session === this.session) this.earshot.reported(flags);
       },
     };
@@ -190,6 +260,7 @@ export class Lease {
     this.pending ??= make()
       .then((session) => {
         this.session = session;
+        if (this.arrivals.length > 0) session.retire();
         if (session instanceof Session41) this.earshot.began(session);
         this.scheduleRenewal();
         return session;
@@ -241,24 +312,27 @@ export class Lease {
     const session = await handshake.open(contact);
     if (session instanceof Session41) this.backChannel.session = session;
     const { reclaimed } = this.standing.facts;
-    if (reclaimed === session.incarnation.id) return session;
+    const { arrivals } = this;
+    const fresh = reclaimed !== session.incarnation.id;
+    if (!fresh && arrivals.length === 0) return session;
     const send: Reclaimer = async (request) => {
       const results = await session.send(request);
       if (!results) throw new MooringError('EIO', 'the server dropped the session that it had just made');
       return results;
     };
     try {
-      await this.holdings.reclaim(send);
-      await handshake.endReclaim(send);
+      await this.holdings.reclaim(new Recovery(send, session.incarnation, arrivals));
+      if (fresh) await handshake.endReclaim(send);
+      for (const handle of arrivals) await handshake.endReclaim(send, handle);
     } catch (error) {
       void handshake.close(session, contact).catch(() => undefined);
       throw error;
     }
-    if (reclaimed) {
+    if (reclaimed && fresh && !this.lapsed) {
       this.recoveries++;
       this.env.log.warn('the server had forgotten this client, after a restart or an expired lease; recovered');
     }
-    this.standing.update({ reclaimed: session.incarnation.id });
+    this.standing.update({ reclaimed: session.incarnation.id, arrivals: this.arrivals.slice(arrivals.length) });
     return session;
   }
 
@@ -270,6 +344,7 @@ export class Lease {
     this.renewal = clock.after(
       Math.max(lastAt + Math.min(Math.max(this.standing.facts.periodMs, 1000) / 3, LONGEST_QUIET_MS) - clock.now(), 0),
       () => {
+        this.review();
         this.dropLitter();
         if ((this.session?.renewedAt ?? 0) > lastAt) this.scheduleRenewal();
         else void this.renew();
@@ -289,13 +364,12 @@ export class Lease {
   }
 
   private async renew(): Promise<void> {
+    this.review();
     try {
       const label = this.version === '4.0' ? 'RENEW' : 'SEQUENCE';
-      await this.send({
-        label,
-        caller: { identity: ROOT, signal: this.closing.signal },
-        build: ({ renewal }) => renewal,
-      });
+      const caller = { identity: ROOT, signal: this.closing.signal };
+      if (!this.dormant) await this.deliver({ label, caller, build: ({ renewal }) => renewal });
+      this.lapsed &&= this.dormant;
     } catch (error) {
       this.env.log.debug(`cannot renew the lease: ${messageOf(error)}`);
     }

@@ -11,28 +11,29 @@ import {
 } from '../client.js';
 import { entryFrom, OF_ENTRY, OF_OUTLINE } from './attributes.js';
 import { putfh } from './compound.js';
-import type { Lease } from './lease.js';
+import type { Origin } from './handles.js';
 import * as v4 from './nfs4.gen.js';
+import type { Router } from './router.js';
 import { MAX_PAYLOAD_BYTES } from './session.js';
 
 const USUAL: PageRequest = { bytes: 256 * 1024, full: true };
 
-function entryOf({ name: raw, cookie, attrs }: v4.entry4): DirectoryEntry {
+function entryOf({ name: raw, cookie, attrs }: v4.entry4, origin: Origin): DirectoryEntry {
   const name = raw.toString('latin1');
   if (name === '' || /[/\0]/.test(name) || cookie <= 2n) {
     throw new MooringError('EBADMSG', `the server listed an impossible entry, ${quoted(textOf(name))}`);
   }
-  return { name, cookie, ...entryFrom(attrs) };
+  return { name, cookie, ...entryFrom(attrs, origin) };
 }
 
 export async function readPage(
-  lease: Lease,
+  router: Router,
   caller: Caller,
   directory: Handle,
   from: Cursor,
   { bytes, full }: PageRequest = USUAL,
 ): Promise<DirectoryPage> {
-  const results = await lease.send({
+  const results = await router.send(directory, {
     label: 'READDIR',
     caller,
     build: ({ maxReadBytes }) => {
@@ -44,9 +45,13 @@ export async function readPage(
   const page = results.status === v4.NFS4ERR_TOOSMALL ? undefined : results.of(v4.OP_READDIR);
   // Some servers say "too small" with a page that is empty.
   if (!page || (!page.eof && (page.entries.at(-1)?.cookie ?? from.cookie) === from.cookie)) {
-    if (bytes < MAX_PAYLOAD_BYTES) return readPage(lease, caller, directory, from, { bytes: bytes * 4, full });
+    if (bytes < MAX_PAYLOAD_BYTES) return readPage(router, caller, directory, from, { bytes: bytes * 4, full });
     throw new MooringError('EBADMSG', 'the listing of a directory does not advance');
   }
   const named = page.entries.filter(({ name }) => name.length > 2 || !/^\.\.?$/.test(name.toString('latin1')));
-  return { entries: named.map(entryOf), verifier: Buffer.from(page.cookieverf), end: page.eof };
+  return {
+    entries: named.map((entry) => entryOf(entry, results.origin)),
+    verifier: Buffer.from(page.cookieverf),
+    end: page.eof,
+  };
 }

@@ -4,9 +4,10 @@ import { callerOf, END_OF_FILE, type Lock, type Range, WHOLE_FILE } from '../cli
 import { lostLock } from '../ranges.js';
 import { putfh } from './compound.js';
 import { described, Holding, type SavedHolding } from './holding.js';
-import type { Lease, Reclaimer } from './lease.js';
+import type { Lease } from './lease.js';
 import * as v4 from './nfs4.gen.js';
 import type { Open } from './opens.js';
+import type { Recovery } from './recovery.js';
 
 function obstacle({ offset, length, locktype }: v4.LOCK4denied): Lock {
   const clamped = (value: bigint): bigint => (value > END_OF_FILE ? END_OF_FILE : value);
@@ -27,13 +28,12 @@ export class LockTable {
   private readonly waiting = new Map<Open, Map<string, Waiting>>();
 
   constructor(
-    private readonly lease: Lease,
     private readonly newName: () => string,
     private readonly onLost: () => void,
   ) {}
 
-  get empty(): boolean {
-    return this.files.size === 0;
+  anyUnder(lease: Lease): boolean {
+    return this.all.some(({ anchor }) => anchor.lease === lease);
   }
 
   restore(journal: Journal, opens: ReadonlyMap<string, Open>): void {
@@ -84,7 +84,7 @@ export class LockTable {
   async test(waiter: Waiter, open: Open, owner: string, lock: Lock): Promise<Lock | undefined> {
     const holding = this.files.get(open.handle)?.get(owner);
     const name = Buffer.from(holding?.owner ?? 'nobody');
-    const results = await this.lease.send({
+    const results = await open.ask({
       label: 'LOCKT',
       owners: holding?.anchor.owners,
       caller: callerOf(open.identity, waiter),
@@ -111,8 +111,12 @@ export class LockTable {
     for (const holding of this.files.get(open.handle)?.values() ?? []) holding.dropped(open);
   }
 
-  async reclaim(send: Reclaimer): Promise<void> {
-    for (const holdings of this.files.values()) for (const holding of holdings.values()) await holding.reclaim(send);
+  async reclaim(lease: Lease, recovery: Recovery): Promise<void> {
+    for (const holding of this.all) if (holding.anchor.lease === lease) await holding.reclaim(recovery);
+  }
+
+  private get all(): Holding[] {
+    return [...this.files.values()].flatMap((holdings) => [...holdings.values()]);
   }
 
   private async withHolding<T>(
@@ -127,7 +131,7 @@ export class LockTable {
       this.losses++;
       this.onLost();
     };
-    const holding = holdings.get(owner) ?? new Holding(this.lease, owner, name ?? this.newName(), open, onLost);
+    const holding = holdings.get(owner) ?? new Holding(owner, name ?? this.newName(), open, onLost);
     this.files.set(handle, holdings.set(owner, holding));
     try {
       return await work(holding);

@@ -579,6 +579,8 @@ export const FATTR4_FILES_FREE = 22;
 
 export const FATTR4_FILES_TOTAL = 23;
 
+export const FATTR4_FS_LOCATIONS = 24;
+
 export const FATTR4_MAXFILESIZE = 27;
 
 export const FATTR4_MAXNAME = 29;
@@ -614,6 +616,36 @@ export const FATTR4_TIME_METADATA = 52;
 export const FATTR4_TIME_MODIFY = 53;
 
 export const FATTR4_TIME_MODIFY_SET = 54;
+
+export const MAX_PATH_DEPTH = 64;
+
+export const MAX_LOCATIONS = 256;
+
+export type pathname4 = component4[];
+export function encode_pathname4(w: XdrWriter, v: pathname4): void {
+  w.array(v, encode_component4, MAX_PATH_DEPTH);
+}
+export function decode_pathname4(r: XdrReader): pathname4 {
+  return r.array(decode_component4, MAX_PATH_DEPTH);
+}
+
+export type fs_location4 = { server: utf8str[]; rootpath: pathname4 };
+export function encode_fs_location4(w: XdrWriter, v: fs_location4): void {
+  w.array(v.server, encode_utf8str, MAX_LOCATIONS);
+  encode_pathname4(w, v.rootpath);
+}
+export function decode_fs_location4(r: XdrReader): fs_location4 {
+  return { server: r.array(decode_utf8str, MAX_LOCATIONS), rootpath: decode_pathname4(r) };
+}
+
+export type fs_locations4 = { fs_root: pathname4; locations: fs_location4[] };
+export function encode_fs_locations4(w: XdrWriter, v: fs_locations4): void {
+  encode_pathname4(w, v.fs_root);
+  w.array(v.locations, encode_fs_location4, MAX_LOCATIONS);
+}
+export function decode_fs_locations4(r: XdrReader): fs_locations4 {
+  return { fs_root: decode_pathname4(r), locations: r.array(decode_fs_location4, MAX_LOCATIONS) };
+}
 
 export type status4res = { status: nfsstat4 };
 export function encode_status4res(w: XdrWriter, v: status4res): void {
@@ -1436,6 +1468,44 @@ export function encode_FREE_STATEID4args(w: XdrWriter, v: FREE_STATEID4args): vo
 }
 export function decode_FREE_STATEID4args(r: XdrReader): FREE_STATEID4args {
   return { fsa_stateid: decode_stateid4(r) };
+}
+
+export type TEST_STATEID4args = { ts_stateids: stateid4[] };
+export function encode_TEST_STATEID4args(w: XdrWriter, v: TEST_STATEID4args): void {
+  w.array(v.ts_stateids, encode_stateid4);
+}
+export function decode_TEST_STATEID4args(r: XdrReader): TEST_STATEID4args {
+  return { ts_stateids: r.array(decode_stateid4) };
+}
+
+export type statuses4 = nfsstat4[];
+export function encode_statuses4(w: XdrWriter, v: statuses4): void {
+  w.array(v, encode_nfsstat4);
+}
+export function decode_statuses4(r: XdrReader): statuses4 {
+  return r.array(decode_nfsstat4);
+}
+
+export type TEST_STATEID4res =
+  { status: typeof NFS4_OK; ok: statuses4 } | { status: Exclude<nfsstat4, typeof NFS4_OK> };
+export function encode_TEST_STATEID4res(w: XdrWriter, v: TEST_STATEID4res): void {
+  encode_nfsstat4(w, v.status);
+  switch (v.status) {
+    case NFS4_OK:
+      encode_statuses4(w, v.ok);
+      break;
+    default:
+      break;
+  }
+}
+export function decode_TEST_STATEID4res(r: XdrReader): TEST_STATEID4res {
+  const status = decode_nfsstat4(r);
+  switch (status) {
+    case NFS4_OK:
+      return { status, ok: decode_statuses4(r) };
+    default:
+      return { status };
+  }
 }
 
 export type READ4args = { stateid: stateid4; offset: bigint; count: number };
@@ -2359,6 +2429,8 @@ export const SEQ4_STATUS_ADMIN_STATE_REVOKED = 0x20;
 
 export const SEQ4_STATUS_RECALLABLE_STATE_REVOKED = 0x40;
 
+export const SEQ4_STATUS_LEASE_MOVED = 0x80;
+
 export const SEQ4_STATUS_CB_PATH_DOWN_SESSION = 0x200;
 
 export const SEQ4_STATUS_BACKCHANNEL_FAULT = 0x400;
@@ -2546,6 +2618,7 @@ export const OP_CREATE_SESSION = 43;
 export const OP_DESTROY_SESSION = 44;
 export const OP_FREE_STATEID = 45;
 export const OP_SEQUENCE = 53;
+export const OP_TEST_STATEID = 55;
 export const OP_DESTROY_CLIENTID = 57;
 export const OP_RECLAIM_COMPLETE = 58;
 export const OP_ALLOCATE = 59;
@@ -2594,6 +2667,7 @@ export const nfs_opnum4_names: ReadonlyMap<nfs_opnum4, string> = new Map([
   [OP_DESTROY_SESSION, 'OP_DESTROY_SESSION'],
   [OP_FREE_STATEID, 'OP_FREE_STATEID'],
   [OP_SEQUENCE, 'OP_SEQUENCE'],
+  [OP_TEST_STATEID, 'OP_TEST_STATEID'],
   [OP_DESTROY_CLIENTID, 'OP_DESTROY_CLIENTID'],
   [OP_RECLAIM_COMPLETE, 'OP_RECLAIM_COMPLETE'],
   [OP_ALLOCATE, 'OP_ALLOCATE'],
@@ -2643,6 +2717,7 @@ export type nfs_opnum4 =
   | typeof OP_DESTROY_SESSION
   | typeof OP_FREE_STATEID
   | typeof OP_SEQUENCE
+  | typeof OP_TEST_STATEID
   | typeof OP_DESTROY_CLIENTID
   | typeof OP_RECLAIM_COMPLETE
   | typeof OP_ALLOCATE
@@ -2698,6 +2773,7 @@ export type nfs_argop4 =
   | { op: typeof OP_DESTROY_SESSION; args: DESTROY_SESSION4args }
   | { op: typeof OP_FREE_STATEID; args: FREE_STATEID4args }
   | { op: typeof OP_SEQUENCE; args: SEQUENCE4args }
+  | { op: typeof OP_TEST_STATEID; args: TEST_STATEID4args }
   | { op: typeof OP_DESTROY_CLIENTID; args: DESTROY_CLIENTID4args }
   | { op: typeof OP_RECLAIM_COMPLETE; args: RECLAIM_COMPLETE4args }
   | { op: typeof OP_ALLOCATE; args: ALLOCATE4args }
@@ -2814,6 +2890,9 @@ export function encode_nfs_argop4(w: XdrWriter, v: nfs_argop4): void {
     case OP_SEQUENCE:
       encode_SEQUENCE4args(w, v.args);
       break;
+    case OP_TEST_STATEID:
+      encode_TEST_STATEID4args(w, v.args);
+      break;
     case OP_DESTROY_CLIENTID:
       encode_DESTROY_CLIENTID4args(w, v.args);
       break;
@@ -2924,6 +3003,8 @@ export function decode_nfs_argop4(r: XdrReader): nfs_argop4 {
       return { op, args: decode_FREE_STATEID4args(r) };
     case OP_SEQUENCE:
       return { op, args: decode_SEQUENCE4args(r) };
+    case OP_TEST_STATEID:
+      return { op, args: decode_TEST_STATEID4args(r) };
     case OP_DESTROY_CLIENTID:
       return { op, args: decode_DESTROY_CLIENTID4args(r) };
     case OP_RECLAIM_COMPLETE:
@@ -2989,6 +3070,7 @@ export type nfs_resop4 =
   | { op: typeof OP_DESTROY_SESSION; res: status4res }
   | { op: typeof OP_FREE_STATEID; res: status4res }
   | { op: typeof OP_SEQUENCE; res: SEQUENCE4res }
+  | { op: typeof OP_TEST_STATEID; res: TEST_STATEID4res }
   | { op: typeof OP_DESTROY_CLIENTID; res: status4res }
   | { op: typeof OP_RECLAIM_COMPLETE; res: status4res }
   | { op: typeof OP_ALLOCATE; res: status4res }
@@ -3109,6 +3191,9 @@ export function encode_nfs_resop4(w: XdrWriter, v: nfs_resop4): void {
     case OP_SEQUENCE:
       encode_SEQUENCE4res(w, v.res);
       break;
+    case OP_TEST_STATEID:
+      encode_TEST_STATEID4res(w, v.res);
+      break;
     case OP_DESTROY_CLIENTID:
       encode_status4res(w, v.res);
       break;
@@ -3220,6 +3305,8 @@ export function decode_nfs_resop4(r: XdrReader): nfs_resop4 {
       return { op, res: decode_status4res(r) };
     case OP_SEQUENCE:
       return { op, res: decode_SEQUENCE4res(r) };
+    case OP_TEST_STATEID:
+      return { op, res: decode_TEST_STATEID4res(r) };
     case OP_DESTROY_CLIENTID:
       return { op, res: decode_status4res(r) };
     case OP_RECLAIM_COMPLETE:

@@ -9,9 +9,12 @@ import { encodeChanges } from './attributes.js';
 import { GETFH, putfh, type Results, wire } from './compound.js';
 import type { Offer } from './delegation.js';
 import { type Grant, grantOf, restoredGrant, type SavedGrant, savedGrant } from './grant.js';
+import { handleIn, placeOf } from './handles.js';
 import type { Lease, Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
 import type { Owners, SavedOwners } from './owners.js';
+import type { Recovery } from './recovery.js';
+import type { Router } from './router.js';
 import type { Request, Session } from './session.js';
 import type { Incarnation } from './standing.js';
 import { STATE_FAULTS, statusOf } from './status.js';
@@ -42,7 +45,7 @@ export interface StateRequest extends Omit<Request, 'build'> {
 
 /** What all opens of a client share. */
 export interface OpenContext {
-  readonly lease: Lease;
+  readonly router: Router;
   readonly newName: () => string;
   readonly decline: (offer: Offer) => void;
 }
@@ -78,6 +81,11 @@ function closeOperations(handle: Handle, open_stateid: v4.stateid4 | undefined):
   return open_stateid ? [putfh(handle), { op: v4.OP_CLOSE, args: { seqid: 0, open_stateid } }] : [];
 }
 
+/** A file is in the file system of its directory. */
+export function openedIn(results: Results, directory: Handle): Handle {
+  return handleIn(placeOf(directory), results.of(v4.OP_GETFH));
+}
+
 export function keepsLosing(): MooringError {
   return new MooringError('EIO', 'the server keeps losing the open file');
 }
@@ -99,7 +107,7 @@ export class Open {
   private reopening: Promise<unknown> | undefined;
 
   constructor(
-    private readonly context: OpenContext,
+    protected readonly context: OpenContext,
     readonly key: string,
     protected readonly owner: string,
     readonly identity: Identity,
@@ -120,7 +128,7 @@ export class Open {
   }
 
   get lease(): Lease {
-    return this.context.lease;
+    return this.context.router.routes.of(this.handle);
   }
 
   get stateid(): v4.stateid4 | undefined {
@@ -142,7 +150,7 @@ export class Open {
       after: [GETFH, ...after],
       step: caller.memo?.step('OPEN'),
     });
-    this.handle = results.of(v4.OP_GETFH).toString('latin1');
+    this.handle = openedIn(results, directory);
     this.hold(grant);
     return { results, cinfo: results.of(v4.OP_OPEN).cinfo };
   }
@@ -166,13 +174,18 @@ export class Open {
     }
   }
 
+  /** Sends a request to the server that has the file. */
+  ask(request: Request, at: Handle = this.handle): Promise<Results> {
+    return this.context.router.send(at, request);
+  }
+
   /** Sends a request that needs the open's stateid, opening the file again if the server has lost it. */
   async send({ build, ...request }: StateRequest): Promise<Results> {
     for (let reopens = 0; reopens <= MAX_REOPENS; reopens++) {
       if (!this.stateid) await this.reopen(request.caller);
       let used: v4.stateid4 | undefined;
       try {
-        const results = await this.lease.send({
+        const results = await this.ask({
           ...request,
           owners: this.owners,
           build: (session) => {
@@ -190,11 +203,11 @@ export class Open {
     throw keepsLosing();
   }
 
-  /** After a server restart. An open that cannot be reclaimed is made anew when it is next used. */
-  async reclaim(send: Reclaimer): Promise<void> {
+  /** After a server restart or a migration. An open that cannot be reclaimed is made anew when it is next used. */
+  async reclaim(recovery: Recovery): Promise<void> {
     if (!this.grant || this.stateid) return;
     try {
-      this.hold(await this.claimPrevious(send));
+      this.hold((await recovery.transferred(this, this.grant)) ?? (await this.claimPrevious(recovery.send)));
     } catch (error) {
       if (statusOf(error) === undefined) throw error;
       this.drop();
@@ -234,7 +247,7 @@ export class Open {
   }
 
   protected async call(caller: Caller, call: OpenCall): Promise<{ results: Results; grant: Grant }> {
-    const { at, claim, how, after = [], step, wish, send = this.lease.send.bind(this.lease) } = call;
+    const { at, claim, how, after = [], step, wish, send = (request: Request) => this.ask(request, at) } = call;
     const { owners } = this;
     let incarnation!: Incarnation;
     const build = (session: Session): v4.nfs_argop4[] => {
@@ -264,8 +277,8 @@ export class Open {
     const granted = 'read' in delegation ? delegation.read : 'write' in delegation ? delegation.write : undefined;
     if (!granted) return;
     const offer = {
-      lease: this.lease,
-      handle: results.succeeded(v4.OP_GETFH) ? results.of(v4.OP_GETFH).toString('latin1') : at,
+      lease: this.context.router.routes.of(at),
+      handle: results.succeeded(v4.OP_GETFH) ? openedIn(results, at) : at,
       identity: this.identity,
       grant: grantOf(granted.stateid, incarnation),
       write: 'write' in delegation,
@@ -276,7 +289,7 @@ export class Open {
   protected async sendClose(handle: Handle, current: () => v4.stateid4 | undefined): Promise<void> {
     const { identity, owners } = this;
     const build = (): v4.nfs_argop4[] => closeOperations(handle, current());
-    await this.lease.send({ label: 'CLOSE', caller: { identity }, once: v4.OP_CLOSE, owners, build });
+    await this.ask({ label: 'CLOSE', caller: { identity }, once: v4.OP_CLOSE, owners, build });
   }
 
   protected hold(grant: Grant | undefined): void {

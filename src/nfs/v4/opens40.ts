@@ -10,7 +10,7 @@ import { ANONYMOUS, GETFH, putfh, type Results, wire } from './compound.js';
 import { type Grant, grantOf } from './grant.js';
 import type { Reclaimer } from './lease.js';
 import * as v4 from './nfs4.gen.js';
-import { type Created, keepsLosing, MAX_REOPENS, Open, type OpenCall, type OpenContext } from './opens.js';
+import { type Created, keepsLosing, MAX_REOPENS, Open, type OpenCall, type OpenContext, openedIn } from './opens.js';
 import { Owners } from './owners.js';
 import type { Session } from './session.js';
 import { STATE_FAULTS, StatusError, statusOf } from './status.js';
@@ -58,7 +58,7 @@ export class Open40 extends Open {
       grant = grantOf(ANONYMOUS, incarnation);
       return [putfh(this.handle), ACCESS];
     };
-    const allowed = allowedIn(await this.lease.send({ label: 'ACCESS', caller: { identity, signal }, build }), 'file');
+    const allowed = allowedIn(await this.ask({ label: 'ACCESS', caller: { identity, signal }, build }), 'file');
     const mayRead = this.mode === 'write' || (allowed & (MAY_READ | MAY_EXECUTE)) !== 0;
     if (!mayRead || (this.mode !== 'read' && !(allowed & MAY_WRITE))) throw new StatusError(v4.NFS4ERR_ACCESS);
     this.hold(grant);
@@ -70,7 +70,10 @@ export class Open40 extends Open {
    * keeps that in the file's times, which are therefore set last, and it takes no mode.
    */
   override async create(caller: Caller, link: Link, mode: number, after: v4.nfs_argop4[]): Promise<Created> {
-    const createverf = createHash('sha256').update(this.lease.standing.facts.name).update(this.owner).digest();
+    const createverf = createHash('sha256')
+      .update(this.context.router.routes.home.standing.facts.name)
+      .update(this.owner)
+      .digest();
     const [step, confirming] = [caller.memo?.step('OPEN'), caller.memo?.step('OPEN_CONFIRM')];
     const made = await this.call(caller, {
       ...byName(link),
@@ -79,7 +82,7 @@ export class Open40 extends Open {
       step,
     });
     this.link = link;
-    this.handle = made.results.of(v4.OP_GETFH).toString('latin1');
+    this.handle = openedIn(made.results, link.directory);
     const changes = {
       mode: made.results.succeeded(v4.OP_SETATTR) ? undefined : mode,
       atime: 'now',
@@ -92,7 +95,7 @@ export class Open40 extends Open {
     if (results) this.hold(made.grant);
     if (!results?.succeeded(v4.OP_SETATTR)) {
       const build = (): v4.nfs_argop4[] => [putfh(this.handle), ...rest];
-      results = await this.lease.send({ label: 'SETATTR', caller: { identity }, once: v4.OP_SETATTR, build });
+      results = await this.ask({ label: 'SETATTR', caller: { identity }, once: v4.OP_SETATTR, build });
     }
     return { results, cinfo: made.results.of(v4.OP_OPEN).cinfo };
   }
@@ -136,7 +139,7 @@ export class Open40 extends Open {
       );
       if (granted) {
         const { results, grant } = granted;
-        const handle = results.of(v4.OP_GETFH).toString('latin1');
+        const handle = openedIn(results, this.handle);
         if (!(await this.confirm({ identity: caller.identity }, handle, granted, { step: confirming }))) continue;
         if (handle === this.handle) {
           this.hold(grant);
@@ -158,7 +161,7 @@ export class Open40 extends Open {
     {
       after = [],
       step,
-      send = this.lease.send.bind(this.lease),
+      send = (request) => this.ask(request),
     }: { after?: v4.nfs_argop4[]; step?: Step; send?: Reclaimer },
   ): Promise<Results | undefined> {
     const { rflags, stateid } = results.of(v4.OP_OPEN);

@@ -154,10 +154,10 @@ export class Owners {
     this.save();
   }
 
-  /** Takes the answer that an earlier process got. The tag of an OPEN is its owner's name. */
+  /** Takes the answer that an earlier process got. The tag of an OPEN ends in its owner's name. */
   recall(incarnation: Incarnation, operations: v4.nfs_argop4[], results: Results): void {
     this.begin(incarnation, operations);
-    if (results.find(v4.OP_OPEN)) this.saved.open.name = results.tag;
+    if (results.find(v4.OP_OPEN)) this.saved.open.name = results.tag.slice(results.tag.indexOf(' ') + 1);
     this.end(results);
     this.doubted = true;
   }

@@ -39,6 +39,8 @@ export interface Request {
 
 /** What all sessions of a lease have in common. */
 export interface Line {
+  /** The lease's id. Each call's tag begins with it, so that the next process knows where to send it again. */
+  readonly server: string;
   readonly rpc: RpcClient;
   readonly clock: Clock;
   readonly standing: Standing;
@@ -56,7 +58,7 @@ export function isCached({ once, uncached }: Request): boolean {
 }
 
 export function meansLater(status: v4.nfsstat4): boolean {
-  return status === v4.NFS4ERR_DELAY || status === v4.NFS4ERR_GRACE;
+  return status === v4.NFS4ERR_DELAY || status === v4.NFS4ERR_GRACE || status === v4.NFS4ERR_LEASE_MOVED;
 }
 
 export abstract class Session {
@@ -137,6 +139,6 @@ export abstract class Session {
     const { label, caller, step, spread } = request;
     const sentAt = this.line.clock.now();
     const giveUpAt = (): number => sentAt + this.line.giveUpAfterMs();
-    return { label, identity: caller.identity, queuedAt, giveUpAt, step, spread };
+    return { label, identity: caller.identity, queuedAt, giveUpAt, step, spread, tag: this.line.server };
   }
 }

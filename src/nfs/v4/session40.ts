@@ -122,11 +122,13 @@ export class Session40 extends Session {
   private exchange(request: Request): Promise<Results | undefined> {
     return this.withSlot(request, async (_, queuedAt) => {
       const operations = request.build(this);
-      const tag = request.once === v4.OP_OPEN ? request.owners?.name : undefined;
+      const owner = request.once === v4.OP_OPEN ? request.owners?.name : undefined;
+      const tag = owner ? `${this.line.server} ${owner}` : this.line.server;
       // A write that came again on another connection would not be known again, and could land after a later one.
       const spread = request.spread && request.once === undefined;
       const options = { ...this.optionsOf(request, queuedAt), waiter: request.caller, tag, spread };
       const results = await callCompound(this.line.rpc, 0, operations, options);
+      if (results.status === v4.NFS4ERR_LEASE_MOVED) this.line.onStatus(this, v4.SEQ4_STATUS_LEASE_MOVED);
       if (results.succeeded(v4.OP_RENEW)) this.renewedAt = this.line.clock.now();
       return results;
     });

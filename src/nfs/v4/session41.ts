@@ -54,7 +54,7 @@ export class Session41 extends Session implements Called {
   readonly maxReadBytes: number;
   readonly maxWriteBytes: number;
   readonly renewal = [];
-  readonly hasBackChannel: boolean;
+  hasBackChannel: boolean;
   readonly callbackSlots = Array.from({ length: CALLBACK_SLOTS }, () => ({ sequence: 0, busy: false }));
   private readonly maxOperations: number;
   private readonly maxRequestBytes: number;
@@ -92,7 +92,14 @@ export class Session41 extends Session implements Called {
       { label: 'BIND_CONN_TO_SESSION', caller: { identity: ROOT } },
       this.line.clock.now(),
     );
-    await callCompound(this.line.rpc, this.minorVersion, [{ op: v4.OP_BIND_CONN_TO_SESSION, args }], options);
+    const results = await callCompound(
+      this.line.rpc,
+      this.minorVersion,
+      [{ op: v4.OP_BIND_CONN_TO_SESSION, args }],
+      options,
+    );
+    const bound = results.find(v4.OP_BIND_CONN_TO_SESSION);
+    this.hasBackChannel = bound?.status === v4.NFS4_OK && bound.ok.dir === v4.CDFC4_FORE_OR_BOTH;
   }
 
   protected recalled(request: Request, reply: v4.COMPOUND4res): Results | undefined {

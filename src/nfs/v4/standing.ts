@@ -1,7 +1,7 @@
 /** What the server knows us by. Each mount that shares the client has a copy in its journal. */
 import type { Journal } from '../../journal/journal.js';
 import type { Environment } from '../../rpc/environment.js';
-import type { Version } from '../client.js';
+import type { Handle, Version } from '../client.js';
 import { Roster } from '../roster.js';
 import { NFS4_VERIFIER_SIZE } from './nfs4.gen.js';
 
@@ -29,6 +29,8 @@ interface Facts {
   sessions: string[];
   /** Version 4.0 knows a repeated call by it. */
   sourcePort?: number;
+  /** A handle from each file system that has moved here, until we have looked for its state. */
+  arrivals?: Handle[];
   /** The server holds opens or locks of ours that we have no record of. */
   littered: boolean;
 }
@@ -40,12 +42,17 @@ interface Saved extends Facts {
 export class Standing {
   facts: Readonly<Facts>;
   incarnation: Incarnation | undefined;
-  readonly roster = new Roster<Saved>(() => ({
-    ...this.facts,
-    incarnation: this.incarnation && { ...this.incarnation, clientId: String(this.incarnation.clientId) },
-  }));
+  readonly roster: Roster<Saved>;
 
-  constructor(private readonly env: Environment) {
+  constructor(
+    private readonly env: Environment,
+    server: string,
+  ) {
+    const current = (): Saved => ({
+      ...this.facts,
+      incarnation: this.incarnation && { ...this.incarnation, clientId: String(this.incarnation.clientId) },
+    });
+    this.roster = new Roster(current, server);
     // Random, because two clients with one owner evict each other, and host names repeat among pods and clusters.
     const name = `mooring/${env.hostname}/${env.random(16).toString('hex')}`;
     this.facts = { name, verifier: this.newVerifier(), periodMs: ASSUMED_LEASE_MS, sessions: [], littered: false };

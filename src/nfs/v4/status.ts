@@ -41,7 +41,7 @@ const MEANINGS = new Map<v4.nfsstat4, Meaning>([
   [v4.NFS4ERR_OPENMODE, ['EACCES', 'the file is not open for this']],
   [v4.NFS4ERR_FILE_OPEN, ['EBUSY', 'the file is open']],
   [v4.NFS4ERR_WRONGSEC, ['EACCES', 'the export does not accept sec=sys']],
-  [v4.NFS4ERR_MOVED, ['ENOTSUP', 'the directory is on another server, and referrals are not supported']],
+  [v4.NFS4ERR_MOVED, ['EXDEV', 'it is on another server']],
   [v4.NFS4ERR_SYMLINK, ['ELOOP', 'is a symbolic link']],
   [v4.NFS4ERR_WRONG_TYPE, ['EINVAL', 'the wrong type of file']],
   [v4.NFS4ERR_BADOWNER, ['EINVAL', 'the server does not accept numeric owners']],

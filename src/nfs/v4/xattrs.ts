@@ -3,15 +3,16 @@ import { MooringError } from '../../base/error.js';
 import type { Bytes, Caller, Handle, Xattrs } from '../client.js';
 import { labelOf, putfh, type Results, wire } from './compound.js';
 import type { Delegations } from './delegations.js';
-import type { Lease } from './lease.js';
+
 import * as v4 from './nfs4.gen.js';
+import type { Router } from './router.js';
 import type { Session } from './session.js';
 
 const OPTIONS = { either: v4.SETXATTR4_EITHER, create: v4.SETXATTR4_CREATE, replace: v4.SETXATTR4_REPLACE } as const;
 
 export class V4Xattrs implements Xattrs {
   constructor(
-    private readonly lease: Lease,
+    private readonly router: Router,
     private readonly delegations: Delegations,
   ) {}
 
@@ -57,11 +58,17 @@ export class V4Xattrs implements Xattrs {
     op: v4.nfs_opnum4,
     build: (session: Session) => v4.nfs_argop4,
   ): Promise<Results> {
-    this.lease.requireMinorVersion2();
+    this.router.routes.home.requireMinorVersion2();
     const once = op === v4.OP_SETXATTR || op === v4.OP_REMOVEXATTR ? op : undefined;
     const step = once && caller.memo?.step(labelOf(op));
     const send = (): Promise<Results> =>
-      this.lease.send({ label: labelOf(op), caller, once, step, build: (session) => [putfh(handle), build(session)] });
+      this.router.send(handle, {
+        label: labelOf(op),
+        caller,
+        once,
+        step,
+        build: (session) => [putfh(handle), build(session)],
+      });
     return once ? this.delegations.without(caller, [handle], send) : send();
   }
 }
