@@ -243,10 +243,11 @@ export const OPTIONS: ReadonlyMap<string, Rule> = new Map([
   ...each('fsc nofsc', noEffect('there is no disk cache')),
   ...each('dirsync', noEffect('changes to directories always wait for the server')),
   ...each('clientaddr', noEffect('the server never connects back')),
-  ...each('nomigration notrunkdiscovery', noEffect('it is how the client behaves anyway')),
+  ...each('migration nomigration', noEffect('a file system that moves is always followed')),
+  ...each('notrunkdiscovery', noEffect('it is how the client behaves anyway')),
 
   ...each('udp rdma', refused('only TCP is supported')),
   ...each('dev', refused('device files on a share are never opened')),
-  ...each('migration trunkdiscovery', refused('one address is in use at a time')),
+  ...each('trunkdiscovery', refused('one address is in use at a time')),
   ...each('sloppy', refused('it would let a misspelt option pass')),
 ]);
