@@ -72,6 +72,7 @@ export async function startLinuxServer({
   protocols = [4],
   nfsd = '',
   referrals = {},
+  twin = false,
 } = {}) {
   const [network, image] = [await cable(), await diskImage(size, type)];
   // The server looks for another export only at a mount point.
@@ -99,6 +100,7 @@ export async function startLinuxServer({
     ${share('denied', 'rw,fsid=5', '192.0.2.1')}
     ${share('reserved', 'rw,secure,no_root_squash,fsid=6')}
     ${referred.join('')}
+    ${twin ? `mkdir /mnt/twin; mount --bind /mnt/data /mnt/twin; ${share('twin', 'rw,insecure,no_root_squash,fsid=7')}` : ''}
     sync
     rpc.mountd
     ${protocols.includes(3) ? STATD : ''}

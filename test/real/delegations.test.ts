@@ -1,14 +1,18 @@
 /** Delegations and the back channel. Of the servers here only Linux grants any, and only for reading. */
 import { describe, expect, test } from 'vitest';
+import { ClientPool } from '../../src/nfs/pool.js';
 import { MAX_DELEGATIONS } from '../../src/nfs/v4/delegations.js';
 import * as v4 from '../../src/nfs/v4/nfs4.gen.js';
+import { ROOT } from '../../src/rpc/credentials.js';
+import { systemEnvironment } from '../../src/rpc/environment.js';
+import { createLogger } from '../../src/telemetry/log.js';
 import { caller } from '../bed/callbacks.js';
 import { LEASE_SECONDS, startGanesha } from '../bed/ganesha.js';
 import { startKept } from '../bed/kept.js';
 import { startLinuxClient, startLinuxServer } from '../bed/linux.js';
 import { mount } from '../bed/mooring.js';
 import { asUser, attempt, paused, run, sh, shell, sleep, start, until } from '../bed/processes.js';
-import { framed, rewritten, startProxy, statusIn } from '../bed/proxy.js';
+import { framed, refusal, rewritten, startProxy, statusIn } from '../bed/proxy.js';
 import { during } from '../bed/servers.js';
 
 const held = async (client) => (await client.stats()).servers[0].delegations;
@@ -39,7 +43,7 @@ async function proxied(address, options = '') {
 }
 
 describe('on the Linux server', () => {
-  const server = during(startLinuxServer);
+  const server = during(() => startLinuxServer({ twin: true }));
   const linux = during(() => startLinuxClient(`${server.address}:/data`));
   const volume = during(() => proxied(server.address, 'acregmin=1,acregmax=1'));
 
@@ -100,6 +104,30 @@ describe('on the Linux server', () => {
     expect(await volume.sh(script)).toBe('one\none\none\ntwo\n');
   });
 
+  test('our own write through another export of the same directory is seen', async () => {
+    const both = await mount(`${server.address}:/`);
+    await sh(both.path, 'echo old >data/aliased');
+    await until(async () => (await sh(both.path, 'cat data/aliased')) && (await held(both)) === 1, 'a delegation');
+    expect(await sh(both.path, 'echo newer >twin/aliased; cat data/aliased')).toBe('newer\n');
+    await both.stop();
+  });
+
+  test('a client that serves no mount takes none', async () => {
+    await volume.sh('touch unwanted');
+    const endpoint = { hosts: [server.address], port: 2049, reservedPort: false, family: 0 };
+    const pool = new ClientPool(systemEnvironment(createLogger('silent')));
+    const { client, share, release } = await pool.attach(
+      {},
+      { path: ['data'], host: server.address },
+      { endpoint, versions: ['4.2'], timeoutMs: 60_000 },
+    );
+    await until(async () => (await volume.stats()).servers[0].openFiles === 0, 'the close');
+    const { handle } = await client.lookup({ identity: ROOT }, share.handle, 'unwanted');
+    await (await client.open({ identity: ROOT }, handle, 'read')).file.close();
+    expect(client.status()).toMatchObject({ delegations: 0, operations: { CLOSE: { calls: 1 } } });
+    await release();
+  });
+
   test('a recall that overtakes the grant is honoured', async () => {
     await linux.sh('echo old >overtaken; sync');
     let grant;
@@ -114,6 +142,25 @@ describe('on the Linux server', () => {
     await reading;
     expect([recalls > 0, await volume.sh('cat overtaken')]).toEqual([true, 'new\n']);
     expect(drain(volume.proxy)).toContain('DELEGRETURN');
+  });
+
+  test('a recall is answered while the session is being replaced', async () => {
+    await delegated('recovering');
+    let proceed, refused;
+    volume.proxy.rules.call = (call, send, answer) => {
+      if (call.args.CREATE && !refused) answer(framed((refused = refusal(call, v4.NFS4ERR_BADSESSION))));
+      else if (call.args.EXCHANGE_ID && !proceed) proceed = () => send(framed(call.record));
+      else send(framed(call.record));
+    };
+    const making = volume.sh('mkdir recovering.d');
+    await until(() => proceed, 'the recovery');
+    let verdict;
+    volume.proxy.rules.calledBack = (record, send) => ((verdict = statusIn(record)), send(framed(record)));
+    const writing = linux.sh('echo new >recovering');
+    await until(() => verdict !== undefined, 'the answer to the recall');
+    proceed();
+    await Promise.all([making, writing]);
+    expect([verdict, await volume.sh('cat recovering')]).toEqual([v4.NFS4_OK, 'new\n']);
   });
 
   test('a new connection becomes the back channel', async () => {

@@ -100,38 +100,61 @@ describe.each(SERVERS)('on %s', (_, startServer) => {
     });
   });
 
-  test('after a crash, locks are reclaimed and uncommitted writes are sent again', async () => {
-    const [volume, rival] = [await mount(source(), 'wsize=4096'), await mount(source())];
-    const script = `exec "$0" -e 'const fs = require("fs"); fs.writeSync(3, "x".repeat(40960)); console.log("written"); fs.readSync(0, Buffer.alloc(1)); fs.fsyncSync(3)'`;
-    const holder = start(['bash', '-c', `exec 3>"$1/held"; flock 3; ${script}`, process.execPath, volume.path], {
-      input: null,
-    });
-    await holder.says('written');
-    await server.stop();
-    await server.start();
-    expect((await attempt(shell(rival.path, 'flock -n -E 42 held true'))).status).toBe(42);
-    holder.stdin.end('\n');
-    expect(await holder.ended).toMatchObject({ status: 0 });
-    expect(await sh(rival.path, 'flock held cat held')).toBe('x'.repeat(40960));
-    expect((await volume.stats()).servers[0]).toMatchObject({ recoveries: 1, locksLost: 0 });
-    for (const each of [volume, rival]) await each.stop();
-  });
+  /** Both kinds of client id go through one outage. `prepare` returns what is to be checked after it. */
+  async function through(outage, prepare) {
+    const checks = await Promise.all(['4.0', '4.2'].map(prepare));
+    await outage();
+    await Promise.all(checks.map((check) => check()));
+  }
+
+  test('after a crash, locks are reclaimed and uncommitted writes are sent again', () =>
+    through(
+      () => server.stop().then(() => server.start()),
+      async (version) => {
+        const [volume, rival] = [await mount(source(), `wsize=4096,vers=${version}`), await mount(source())];
+        const script = `exec "$0" -e 'const fs = require("fs"); fs.writeSync(3, "x".repeat(40960)); console.log("written"); fs.readSync(0, Buffer.alloc(1)); fs.fsyncSync(3)'`;
+        const held = `held-${version}`;
+        const holder = start(['bash', '-c', `exec 3>"$1/${held}"; flock 3; ${script}`, process.execPath, volume.path], {
+          input: null,
+        });
+        await holder.says('written');
+        return async () => {
+          expect((await attempt(shell(rival.path, `flock -n -E 42 ${held} true`))).status).toBe(42);
+          holder.stdin.end('\n');
+          expect(await holder.ended).toMatchObject({ status: 0 });
+          expect(await sh(rival.path, `flock ${held} cat ${held}`)).toBe('x'.repeat(40960));
+          expect((await volume.stats()).servers[0]).toMatchObject({ recoveries: 1, locksLost: 0 });
+          for (const each of [volume, rival]) await each.stop();
+        };
+      },
+    ));
 
   test('a lock that another took during a partition is lost, and other files carry on', async () => {
-    const { namespace, address } = await newHost();
-    const [volume, rival] = [await mount(source(), `netns=${namespace}`), await mount(source())];
-    const work = 'echo unlocked >&4; sync plain; echo stale >&3; sync contested';
-    const resume = await paused(volume.path, 'exec 3>>contested 4>>plain; flock 3', work);
-    const restore = await cutOff(address);
-    await sh(rival.path, `flock -w ${LEASE_SECONDS * 6} contested sh -c 'echo rival >>contested'`);
-    await restore();
-    expect((await resume()).stderr).toMatch('Input/output error');
-    expect(await sh(volume.path, 'cat plain; flock contested cat contested')).toBe('unlocked\nrival\n');
-    await until(
-      async () => (await volume.stats()).volumes[0].problems.some(({ reason }) => reason === 'StateLost'),
-      'the report',
-    );
-    for (const each of [volume, rival]) await each.stop();
+    const [{ namespace, address }, rival] = [await newHost(), await mount(source())];
+    const outage = async () => {
+      const restore = await cutOff(address);
+      await sh(
+        rival.path,
+        `for file in contested-*; do flock -w ${LEASE_SECONDS * 6} $file sh -c "echo rival >>$file"; done`,
+      );
+      await restore();
+    };
+    await through(outage, async (version) => {
+      const volume = await mount(source(), `netns=${namespace},vers=${version}`);
+      const [plain, contested] = [`plain-${version}`, `contested-${version}`];
+      const work = `echo unlocked >&4; sync ${plain}; echo stale >&3; sync ${contested}`;
+      const resume = await paused(volume.path, `exec 3>>${contested} 4>>${plain}; flock 3`, work);
+      return async () => {
+        expect((await resume()).stderr).toMatch('Input/output error');
+        expect(await sh(volume.path, `cat ${plain}; flock ${contested} cat ${contested}`)).toBe('unlocked\nrival\n');
+        await until(
+          async () => (await volume.stats()).volumes[0].problems.some(({ reason }) => reason === 'StateLost'),
+          'the report',
+        );
+        await volume.stop();
+      };
+    });
+    await rival.stop();
   });
 
   test('a directory that is made anew heals the mount, and one that is gone is reported', async () => {

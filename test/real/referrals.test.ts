@@ -129,9 +129,13 @@ test('a move to nowhere, or back and forth, is an error that ends with its cause
   const [first, second] = [await startHead(ganesha.address), await startHead(ganesha.address)];
   const volume = await mount('127.0.0.1:/data', `port=${first.port}`);
   const fails = async () => (await attempt(shell(volume.path, 'mkdir astray'))).stderr;
-  for (const servers of [[], ['not a host']]) {
+  for (const [servers, cause] of [
+    [[], 'the server does not say where'],
+    [['not a host'], 'is not a host name'],
+  ]) {
     first.moveTo(servers);
     expect(await fails()).toMatch('Input/output error');
+    await volume.daemon.says(cause);
   }
   first.moveTo([second.location]);
   second.moveTo([first.location]);

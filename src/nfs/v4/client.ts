@@ -99,7 +99,9 @@ export class V4Client implements nfs.NfsClient {
       this.change(caller, v4.OP_SETATTR, handle, attr.setattrOperation(ANONYMOUS, changes), attr.GETATTR),
     );
     results.of(v4.OP_SETATTR);
-    return attr.attributesAfter(results);
+    const attributes = attr.attributesAfter(results);
+    if (attributes) this.delegations.changedAs(handle, attributes);
+    return attributes;
   }
 
   async access(caller: Caller, handle: Handle): Promise<{ allowed: number; attributes: nfs.Attributes }> {
@@ -189,9 +191,11 @@ export class V4Client implements nfs.NfsClient {
     const open = Object.assign(this.estate.newOpen(caller, mode), { handle, link });
     const count = this.routes.home.version === '4.0' ? undefined : readBytes;
     const read: v4.nfs_argop4[] = count ? [{ op: v4.OP_READ, args: { stateid: CURRENT, offset: 0n, count } }] : [];
-    return this.delegations.open(caller, open, async (wish) =>
+    const opened = await this.delegations.open(caller, open, async (wish) =>
       this.opened(caller, open, await open.acquire(caller, [ACCESS, attr.GETATTR, ...read], wish)),
     );
+    if (mode !== 'read') this.delegations.changedAs(handle, opened.attributes);
+    return opened;
   }
 
   async create(

@@ -67,6 +67,7 @@ export class Delegation {
   readonly allowed = new Map<Identity, number>();
   readonly parked: Open[] = [];
   usedAt = 0;
+  fileId: bigint | undefined;
   view: OwnView | undefined;
   private modified = false;
 
@@ -84,6 +85,7 @@ export class Delegation {
 
   learn(attributes: Attributes, identity: Identity, allowed: number | undefined): void {
     this.attributes = attributes;
+    this.fileId = attributes.fileId;
     this.view = { size: attributes.size, change: this.view?.change ?? attributes.change };
     if (allowed === undefined) return;
     if (this.allowed.size >= MAX_IDENTITIES) this.allowed.clear();

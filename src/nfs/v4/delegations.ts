@@ -173,6 +173,12 @@ export class Delegations {
     });
   }
 
+  /** A file has a handle in each export that it is in, and a server recalls nothing for a change by the holder itself. */
+  changedAs(handle: Handle, { fileId }: Attributes): void {
+    for (const [other, delegation] of this.held)
+      if (delegation.fileId === fileId && other !== handle) this.lose(delegation);
+  }
+
   /** Gives back one that we were offered and do not keep. Never fails. */
   decline(offer: Omit<Offer, 'write'>): Promise<unknown> {
     const name = nameOf(offer);

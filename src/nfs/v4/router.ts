@@ -28,6 +28,8 @@ export class Router {
   private readonly samples = new Map<string, Handle>();
   private readonly following = new Map<string, Promise<boolean>>();
   private readonly surveyed = new Set<Lease>();
+  /** Why the last move could not be followed. Every call meets the same failure, and it is logged once. */
+  private complaint: string | undefined;
 
   constructor(
     private readonly env: Environment,
@@ -81,11 +83,7 @@ export class Router {
   survey(lease: Lease): void {
     if (this.surveyed.has(lease)) return;
     this.surveyed.add(lease);
-    const follow = (handle: Handle): Promise<unknown> =>
-      this.follow(lease, handle).catch((error: unknown) => {
-        this.env.log.debug(`cannot follow a file system: ${messageOf(error)}`);
-      });
-    void Promise.all([...this.samples.values()].map(follow))
+    void Promise.allSettled([...this.samples.values()].map((handle) => this.follow(lease, handle)))
       .then(() => sleep(this.env.clock, SURVEY_EVERY_MS))
       .then(() => this.surveyed.delete(lease));
   }
@@ -94,8 +92,15 @@ export class Router {
   private follow(source: Lease, handle: Handle): Promise<boolean> {
     if (this.routes.of(handle) !== source) return Promise.resolve(true);
     const place = placeOf(handle);
+    const complain = (error: unknown): never => {
+      if (messageOf(error) !== this.complaint) this.env.log.warn((this.complaint = messageOf(error)));
+      throw error;
+    };
     const following =
-      this.following.get(place) ?? this.migrate(source, handle).finally(() => this.following.delete(place));
+      this.following.get(place) ??
+      this.migrate(source, handle)
+        .catch(complain)
+        .finally(() => this.following.delete(place));
     this.following.set(place, following);
     return following;
   }
