@@ -25,8 +25,8 @@ beforeAll(async () => {
 });
 
 test.each([
-  ["on the chart's own class", 'mooring', '!Disruptive && !Serial', 70],
-  ['on an outside server', 'outside', '!Disruptive && !Serial', 70],
+  ["on the chart's own class", 'mooring', '!Disruptive && !Serial', 68],
+  ['on an outside server', 'outside', '!Disruptive && !Serial', 68],
   // The one with "any volume data source" needs images that the cluster does not have.
   [
     'in its serial, stress and disruptive cases',

@@ -48,7 +48,9 @@ describe.each([
       expect(await refusal(pod, more)).toMatch(FULL);
     await pod.sh('dd if=/dev/urandom of=file bs=1M count=2 conv=notrunc status=none');
 
-    await pod.sh('rm file; head -c 15M /dev/zero >again; truncate -s 5M again; head -c 10M /dev/zero >other');
+    await pod.sh(
+      'rm file; dd if=/dev/zero of=again bs=1M count=15; truncate -s 5M again; dd if=/dev/zero of=other bs=1M count=10',
+    );
     expect(await refusal(pod, 'cp again copy')).toMatch(FULL);
     expect(await controller.controllerExpandVolume({ ...volume, ...sized(32 * MIB) })).toEqual({
       capacityBytes: BigInt(32 * MIB),
@@ -59,7 +61,7 @@ describe.each([
     await pod.detach();
 
     const later = await attach(second, volume, { options });
-    expect(await refusal(later, 'head -c 13M /dev/zero >late')).toMatch(FULL);
+    expect(await refusal(later, 'dd if=/dev/zero of=late bs=1M count=13')).toMatch(FULL);
     await later.detach();
     await controller.deleteVolume(volume);
   });
@@ -97,7 +99,7 @@ test('two nodes that write at once overshoot by no more than a step each', async
   expect(written).toBeLessThanOrEqual(66 * MIB);
   await pods[0].sh('rm -f 0 1');
   await until(
-    async () => (await refusal(pods[1], 'head -c 60M /dev/zero >room')) === '',
+    async () => (await refusal(pods[1], 'dd if=/dev/zero of=room bs=1M count=60 status=none')) === '',
     'the other node to find room',
   );
 });

@@ -1,4 +1,4 @@
-/** Snapshots, restores and clones. `FILES=100000` makes the large case as large as the docs say. */
+/** Snapshots, restores and clones. `FILES=100000` makes the large case as large as the docs say, and `CRASHES=200` tries every point. */
 import { existsSync, readFileSync } from 'node:fs';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { OP_COMMIT } from '../../src/nfs/v4/nfs4.gen.js';
@@ -24,6 +24,7 @@ import { rewritten, startProxy } from '../bed/proxy.js';
 import { during } from '../bed/servers.js';
 
 const FILES = Number(process.env.FILES ?? 500);
+const CRASHES = Number(process.env.CRASHES ?? 2);
 const LONG_MS = 280_000 + FILES * 30;
 
 const [ganesha, linux] = [during(startGanesha), during(startLinuxServer)];
@@ -235,6 +236,49 @@ test('a clone is not there until it is whole, and takes up a large file where a 
   expect(await fingerprint(where(volume))).toBe(await fingerprint(where(source)));
   seen.proxy.stop();
 });
+
+test(
+  'a snapshot and its restore come out right after a crash at any change, and leave nothing',
+  async () => {
+    const seen = await watched(ganesha);
+    const relayed = { ...on(ganesha), server: '127.0.0.1' };
+    const script =
+      'mkdir -m 750 dir; echo x >dir/file; ln dir/file link; ln -s dir symlink; chown -hR 1000 .; chmod 710 .';
+    const source = await filled(relayed, script, seen.more);
+    const [wanted, before] = [await fingerprint(where(source)), await onShare('find . | sort')];
+    const copy = async () => {
+      const snapshot = await takeSnapshot(controller, 'snap', source);
+      return [snapshot, await create('restored', relayed, { ...seen.more, ...fromSnapshot(snapshot) })];
+    };
+    /** Returns how many changes were made. */
+    async function round(crashAt) {
+      let changes = 0;
+      seen.proxy.rules.reply = (call, record, send) => {
+        const change = ['CREATE', 'RENAME', 'REMOVE', 'LINK', 'SETATTR', 'WRITE'].some((name) => call.args[name]);
+        if ((change || call.args.OPEN?.openhow.opentype) && ++changes === crashAt) controller.daemon.signal('SIGKILL');
+        else seen.proxy.pass.reply(call, record, send);
+      };
+      const [snapshot, restored] = await copy().catch(async (error) => {
+        if (changes < crashAt) throw error;
+        await controller.daemon.ended;
+        controller = await startController(scratch());
+        return copy();
+      });
+      seen.proxy.heal();
+      expect(await fingerprint(where(restored)), `after change ${crashAt}`).toBe(wanted);
+      await controller.deleteVolume(restored);
+      await controller.deleteSnapshot(snapshot);
+      expect(await onShare('find . | sort'), `after change ${crashAt}`).toBe(before);
+      return changes;
+    }
+    const all = await round(Infinity);
+    const count = Math.min(CRASHES, all);
+    for (let n = 1; n <= count; n++) await round(Math.ceil((n * all) / (count + 1)));
+    if (process.env.CRASHES) console.log(`${count} of ${all} changes`);
+    seen.proxy.stop();
+  },
+  280_000 + CRASHES * 30_000,
+);
 
 test('a second controller takes a copy over, and the first stops', async () => {
   const { seen, source, release, stalled } = await stalling(

@@ -79,6 +79,7 @@ spec:
             - --retry-interval-max=60s
           {{- if $values.provisioner.publishCapacity }}
             - --enable-capacity
+            - --capacity-for-immediate-binding
             - --capacity-ownerref-level=2
           env:
             - name: POD_NAME

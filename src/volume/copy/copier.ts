@@ -12,6 +12,7 @@ import type { Job } from '../jobs.js';
 import type { Ownership } from '../parameters.js';
 import { readRecord, writeRecord } from '../records.js';
 import { Missing, type OpenShare, type Site as ShareSite } from '../shares.js';
+import { COPIES, tidyStore } from '../store.js';
 import type { Janitor } from '../trash.js';
 import { clear } from '../tree.js';
 import { Unpacking } from './archive.js';
@@ -94,7 +95,7 @@ export class Copier {
     const present = (await (await share.below(path.slice(0, -1)))?.find(path.at(-1) ?? '')) !== undefined;
     if (present && !begun) throw occupied();
     const resumed = await Workshop.exists(share, key);
-    if (present && !resumed) return;
+    if (present && !resumed) return tidyStore(share, COPIES);
     let shop = resumed ? await Workshop.take(this.env, share, key) : undefined;
     const state = { placed: false };
     try {
