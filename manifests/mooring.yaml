@@ -42,6 +42,7 @@ spec:
         - name: Used
           type: string
           jsonPath: .status.used
+          priority: 1
         - name: Used%
           type: integer
           jsonPath: .status.usedPercent
@@ -159,7 +160,7 @@ spec:
                   description: Of its limit or of its file system, whichever is fuller, to within five points.
                   type: integer
                 usedBytes:
-                  description: What the volume holds, as a node last said.
+                  description: What the volume holds, to within 1%, as a node last said.
                   type: integer
                 usedInodes:
                   description: Its files and directories.

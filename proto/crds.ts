@@ -84,7 +84,7 @@ export const CRDS: Record<string, string> = {
       ['Server', '.spec.server'],
       ['Path', '.spec.path', 'string', 1],
       ['Capacity', '.spec.capacity'],
-      ['Used', '.status.used'],
+      ['Used', '.status.used', 'string', 1],
       ['Used%', '.status.usedPercent', 'integer', 1],
       ['Nodes', '.status.nodeCount', 'integer'],
       ['Health', '.status.health'],

@@ -9,24 +9,14 @@ import { usedPercent } from '../mount/health.js';
 import { type Mount, MOUNT_TYPE } from '../mount/mount.js';
 import type { Mounter } from '../mount/mounter.js';
 import { LOSS_SHOWN_MS, MOUNT_LOST } from '../telemetry/health.js';
-import type { Amount } from '../usage/scan.js';
 import type { Stager } from '../volume/stager.js';
 import type { ClusterSurroundings } from './surroundings.js';
+import { figureToReport } from './usage-report.js';
 
 const USAGE_STEP_PERCENT = 5;
 const FIND_NAMESPACES_EVERY_MS = 10_000;
-/** How often a small change in usage is reported, since each costs the operator a write. */
-const USAGE_EVERY_SECONDS = 30;
 /** Long enough for the operator to hear what a volume held when it was unstaged. */
 const UNSTAGED_SHOWN_MS = 25_000;
-
-function usageOf(now: Amount | undefined, before: VolumeReport['used']): VolumeReport['used'] {
-  const since = Math.floor(Date.now() / 1000);
-  if (!now || !before) return now ? { ...now, since } : before;
-  if (now.bytes === before.bytes && now.inodes === before.inodes) return before;
-  const large = Math.abs(now.bytes - before.bytes) * 100 > before.bytes * USAGE_STEP_PERCENT;
-  return large || Math.abs(since - before.since) >= USAGE_EVERY_SECONDS ? { ...now, since } : before;
-}
 
 function describe({ latest, health, device }: Mount, before: VolumeReport | undefined): VolumeReport | undefined {
   if (!latest) return undefined;
@@ -38,7 +28,7 @@ function describe({ latest, health, device }: Mount, before: VolumeReport | unde
     fatalNetErrors: latest.fatalNetErrors.value,
     fatalNetErrorsSource: latest.fatalNetErrors.source,
     usedPercent: steady ? before?.usedPercent : percent,
-    used: usageOf(latest.used, before?.used),
+    used: figureToReport(latest.used, before?.used),
     problems: health.problems.map(
       (problem) => before?.problems.find(({ reason }) => reason === problem.reason) ?? problem,
     ),
@@ -91,7 +81,7 @@ export class NodeAgent {
     const message = `${lostBytes} bytes were given up at unmount, since the server did not answer; the node plugin's log on ${this.nodeName} names the files`;
     const problems = lostBytes > 0 ? [{ reason: 'WritesLost', message }] : [];
     this.unstaged.set(key, {
-      report: { ...last, device: undefined, used: usageOf(mount.usedInTheEnd, undefined), problems },
+      report: { ...last, device: undefined, used: figureToReport(mount.usedInTheEnd, undefined), problems },
       until: this.kube.clock.now() + (lostBytes > 0 ? LOSS_SHOWN_MS : UNSTAGED_SHOWN_MS),
     });
   }

@@ -143,7 +143,7 @@ export const EXPORT = z.object({
         .int()
         .optional()
         .describe('Of its limit or of its file system, whichever is fuller, to within five points.'),
-      usedBytes: z.int().optional().describe('What the volume holds, as a node last said.'),
+      usedBytes: z.int().optional().describe('What the volume holds, to within 1%, as a node last said.'),
       usedInodes: z.int().optional().describe('Its files and directories.'),
       used: z.string().optional().describe('usedBytes, rounded for reading.'),
     })

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { figureToReport } from '../../src/agent/usage-report.js';
 import { Crew } from '../../src/base/crew.js';
 import { corrected, isDue } from '../../src/usage/auditor.js';
 import { BLANK } from '../../src/usage/book.js';
@@ -46,6 +47,18 @@ test('scans are held to their rate', async () => {
   for (let entry = 0; entry < 10 * ENTRIES_PER_SECOND; entry++) await pacer.take(1, new AbortController().signal);
   expect(now).toBeGreaterThanOrEqual(9900);
   expect(now).toBeLessThanOrEqual(10_000);
+});
+
+test('a node reports a large change and the end of its burst, and a trickle once an hour', () => {
+  let figure;
+  const at = (seconds, bytes, inodes = 5) => (figure = figureToReport({ bytes, inodes }, figure, seconds)).bytes;
+  expect([at(0, 0), at(100, 1e6), at(130, 1e6 + 1), at(161, 1e6 + 2, 6)]).toEqual([0, 1e6, 1e6 + 1, 1e6 + 1]);
+  expect([at(3729, 1e6 + 3), at(3730, 1e6 + 3), at(3731, 1e6 + 4), at(3732, 1e6 + 5, 15)]).toEqual([
+    1e6 + 1,
+    1e6 + 3,
+    1e6 + 3,
+    1e6 + 5,
+  ]);
 });
 
 test('a crew keeps to its limit in nested work, and has stopped when it reports a failure', async () => {
