@@ -22,7 +22,7 @@ afterAll(() => {
   const cells = (row) => [
     row.server,
     row.version,
-    ...['posix', 'packets', 'faults', 'crashes'].map((key) => row[key] ?? 'FAILED'),
+    ...['posix', 'packets', 'faults', 'crashes'].map((key) => row[key] ?? 'NOT PASSED'),
   ];
   const head = [['server', 'version', 'POSIX suite', 'its capture', 'fault run', 'crash run'], Array(6).fill('---')];
   console.log([...head, ...rows.map(cells)].map((line) => `| ${line.join(' | ')} |`).join('\n'));
