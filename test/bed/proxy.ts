@@ -121,7 +121,10 @@ export async function startProxy(address, { samePort = false, ...at } = {}) {
   const links = new Map();
   let latest;
   const link = (port) => {
-    const made = { server: connect({ host: address, port: 2049, noDelay: true }), waiting: new Map() };
+    const made = {
+      server: connect({ host: typeof address === 'function' ? address() : address, port: 2049, noDelay: true }),
+      waiting: new Map(),
+    };
     const send = (bytes) => made.client.write(bytes);
     made.server.on('error', () => undefined).on('close', () => made.client.destroy());
     eachRecord(made.server, (record) => {

@@ -1,6 +1,7 @@
 /** File systems that are on another server, from the start or from one moment to the next. */
 import { mkdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { CLAIM_PREVIOUS } from '../../src/nfs/v4/nfs4.gen.js';
 import { runGanesha, startGanesha } from '../bed/ganesha.js';
 import { startKept } from '../bed/kept.js';
 import { startLinuxServer } from '../bed/linux.js';
@@ -43,6 +44,17 @@ describe.each(['4.0', '4.2'])('with version %s', (version) => {
       expect(await sh(volume.path, 'stat -c %i . far near file far/file near/file | sort -u | wc -l')).toBe('6\n');
       expect((await attempt(shell(volume.path, 'ln file far/link'))).stderr).toMatch('Invalid cross-device link');
       await sh(volume.path, 'cp file far/copy; mv far/copy back; cmp file back');
+    });
+
+    test('is still followed by the next plugin, under an open, locked file', async () => {
+      const [kept, rival] = [await startKept(), await mount(`${ganesha.address}:/data/target`)];
+      const { targetPath } = await kept.attach('referred', linux.address, `vers=${version}`);
+      const resume = await paused(targetPath, 'cd far; exec 3>kept; flock 3; echo one >&3', 'echo two >&3; cat kept');
+      await kept.restart();
+      expect(await lockedOut(rival.path, 'kept')).toBe(true);
+      expect(await resume()).toMatchObject({ status: 0, stdout: 'paused\none\ntwo\n' });
+      expect((await kept.stats()).servers[0]).toMatchObject({ recoveries: 0, locksLost: 0 });
+      for (const each of [kept, rival]) await each.stop();
     });
 
     test('may be in the path that is mounted', async () => {
@@ -106,6 +118,37 @@ describe.each(['4.0', '4.2'])('with version %s', (version) => {
     expect((await kept.stats()).servers[0]).toMatchObject({ connected: true, callsPending: 0, locksLost: 0 });
     for (const each of [kept, rival, second]) await each.stop();
   });
+});
+
+test('a lock is reclaimed at the new server, when the old one has restarted without the file system', async () => {
+  // The server that remembers us comes back behind the second proxy, and one that does not behind the first.
+  const [host, directory] = [await newHost(), scratch('ganesha')];
+  const exports = [{ path: `${ganesha.disk}/data`, pseudo: '/data' }];
+  const servers = [await runGanesha(directory, exports, host.enter)];
+  const volumes = [];
+  const resumes = [];
+  for (const version of ['4.0', '4.2']) {
+    let target = host.address;
+    const [first, second] = [await startHead(() => target), await startHead(host.address)];
+    const volume = await mount('127.0.0.1:/data', `vers=${version},port=${first.port}`);
+    const name = `reclaimed-${version}`;
+    resumes.push(await paused(volume.path, `exec 3>>${name}; flock 3`, `echo held >&3; sync ${name}; cat ${name}`));
+    const move = () => ((target = ganesha.address), first.moveTo([second.location]));
+    volumes.push({ volume, move, heads: [first, second] });
+  }
+  await servers[0].stop('SIGKILL');
+  for (const { move } of volumes) move();
+  servers.push(await runGanesha(directory, exports, host.enter));
+  for (const { stdout, stderr } of await Promise.all(resumes.map((resume) => resume())))
+    expect(stdout + stderr).toBe('paused\nheld\n');
+  // Without a session, the move may be met before the restart is.
+  expect(volumes[1].heads[0].calls.some(({ args }) => args.OPEN?.claim.claim === CLAIM_PREVIOUS)).toBe(true);
+  for (const { volume, heads } of volumes) {
+    expect(heads[1].calls.some(({ args }) => args.LOCK?.reclaim)).toBe(true);
+    expect((await volume.stats()).servers[0].locksLost).toBe(0);
+    for (const each of [volume, ...heads]) await each.stop();
+  }
+  await servers[1].stop('SIGKILL');
 });
 
 test('where the state does not move, files are opened again and the lock is reported lost', async () => {

@@ -210,7 +210,9 @@ export class Open {
       this.hold((await recovery.transferred(this, this.grant)) ?? (await this.claimPrevious(recovery.send)));
     } catch (error) {
       if (statusOf(error) === undefined) throw error;
-      this.drop();
+      // The server that has the file system now may still let it be reclaimed.
+      if (statusOf(error) === v4.NFS4ERR_MOVED) this.context.router.survey(this.lease);
+      else this.drop();
     }
   }
 
@@ -307,11 +309,21 @@ export class Open {
     // A call whose process was killed can outlive the file, and nobody would close it again.
     if (this.closed) throw new MooringError('EBADF', 'the file is closed');
     const reopen = async (): Promise<void> => {
-      await this.lease.ready({});
+      await this.catchUp();
       if (!this.closable) await this.acquire({ identity: this.identity });
     };
     this.reopening ??= reopen().finally(() => (this.reopening = undefined));
     return abortable(this.reopening, signal);
+  }
+
+  /** Lets recovery have its turn, at the new server if the file has moved. What it has not brought back is lost. */
+  private async catchUp(): Promise<void> {
+    const outdated = (): boolean => this.grant !== undefined && !this.stateid;
+    await this.lease.ready({});
+    if (!outdated()) return;
+    await this.ask({ label: 'GETFH', caller: { identity: this.identity }, build: () => [putfh(this.handle), GETFH] });
+    await this.lease.ready({});
+    if (outdated()) this.drop();
   }
 
   private drop(): void {

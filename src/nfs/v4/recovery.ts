@@ -23,7 +23,7 @@ export class Recovery {
 
   /** The grant as it now stands, if its file system has moved here and brought it along (RFC 8881 section 11.14.2). */
   async transferred({ handle, identity, owners }: Open, { stateid }: Grant): Promise<Grant | undefined> {
-    if (!this.places.has(placeOf(handle))) return undefined;
+    if (!this.places.has(placeOf(handle)) || (owners && !owners.saved.open.stateid)) return undefined;
     const op = owners ? v4.OP_READ : v4.OP_TEST_STATEID;
     const build = (): v4.nfs_argop4[] =>
       op === v4.OP_READ
