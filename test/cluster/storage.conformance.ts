@@ -1,4 +1,4 @@
-/** Kubernetes' own storage tests, for the capabilities in driver.yaml. Choose among the runs with `-t`. */
+/** Kubernetes' own storage tests, for the capabilities in driver.yaml. `-t` chooses among the runs, and `FOCUS` within one. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { OUTSIDE_CLASS, startCluster } from '../bed/cluster.js';
@@ -27,13 +27,13 @@ beforeAll(async () => {
 test.each([
   ["on the chart's own class", 'mooring', '!Disruptive && !Serial', 68],
   ['on an outside server', 'outside', '!Disruptive && !Serial', 68],
-  // The one with "any volume data source" needs images that the cluster does not have.
+  // The first of these two needs images that the cluster does not have, and the second needs crictl on the nodes.
   [
     'in its serial, stress and disruptive cases',
     'mooring',
     '(Disruptive || Serial)',
-    3,
-    '--skip=any volume data source',
+    4,
+    '--skip=any volume data source|remount stale subpath',
   ],
 ])("Kubernetes' external storage suite passes %s", async (_, className, labels, leastPassed, ...flags) => {
   const directory = scratch('conform');
