@@ -200,7 +200,8 @@ export class Lease {
     this.closing.abort(new MooringError('ENOTCONN', 'the client is closed'));
     this.renewal?.cancel();
     this.session?.retire();
-    await settlesWithin(this.env.clock, FAREWELL_MS, this.farewell());
+    // A server that has never given us an id has nothing of ours, and is not waited for.
+    if (this.standing.incarnation) await settlesWithin(this.env.clock, FAREWELL_MS, this.farewell());
     this.rpc.close();
   }
 
