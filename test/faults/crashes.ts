@@ -30,8 +30,14 @@ export async function crashRun(server, { count, seed = 1, signal = 'SIGKILL', op
     const plugin = kept.launch();
     // Some strike while it is starting, but not so many in a row that its lease runs out.
     if (signal !== 'SIGKILL' || kind > 1 || index % 2 === 0) await plugin.says('took over');
+    // A listing asks the server, which renews the lease.
+    if (index % 4 === 0) await sh(targetPath, 'ls');
     await sleep(ms * (kind === 1 ? 2 : 1));
-    assert.ok(work.running, `the load failed:\n${work.stderr}\n${kept.log.slice(-3000)}`);
+    // A job that fails leaves the others running.
+    assert.ok(
+      work.running && work.stderr === '',
+      `the load failed at kill ${index}:\n${work.stderr}\n${kept.log.slice(-3000)}`,
+    );
   }
   await kept.node.daemon.says('is serving');
 
