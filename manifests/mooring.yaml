@@ -1067,7 +1067,7 @@ spec:
             runAsUser: 0
             runAsGroup: 0
             readOnlyRootFilesystem: true
-          resources: {"requests":{"cpu":"50m","memory":"192Mi"}}
+          resources: {"limits":{"memory":"768Mi"},"requests":{"cpu":"50m","memory":"256Mi"}}
           volumeMounts:
             - name: kubelet
               mountPath: "/var/lib/kubelet"

@@ -125,8 +125,10 @@ node:
   # Mounts pause while a plugin is replaced. While any plugin is of a release without a keeper, OnDelete is used instead.
   updateStrategy:
     type: RollingUpdate
+  # It takes up to 256 MiB with 100 idle volumes, and 512 MiB under load. Add what you add to writeBudgetMib.
   resources:
-    requests: { cpu: 50m, memory: 192Mi }
+    requests: { cpu: 50m, memory: 256Mi }
+    limits: { memory: 768Mi }
   priorityClassName: system-node-critical
   nodeSelector: {}
   tolerations:

@@ -1,5 +1,5 @@
 /**
- * Snapshots on a share. `.mooring/.snapshots/NAME` has the record `snapshot`, the files in `data`, and, once that is
+ * Snapshots on a share. `.mooring/.mooring-snapshots/NAME` has the record `snapshot`, the files in `data`, and, once that is
  * complete, the record `whole`. An id says where that is:
  *
  *     mooring-snapshot:1#SERVER#SHARE#NAME#OPTIONS

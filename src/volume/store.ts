@@ -5,10 +5,11 @@ import { type BookPlace, digestOf } from '../usage/book.js';
 import { RECORDS } from '../usage/scan.js';
 import { type KnownServer, MANAGED_USAGE } from './servers.js';
 
-export const USAGE = '.usage';
-export const SNAPSHOTS = '.snapshots';
-export const COPIES = '.copies';
-export const TRASH = '.trash';
+/** A volume's records lie beside these under its directory's name, so they must be names that no user would choose. */
+export const USAGE = '.mooring-usage';
+export const SNAPSHOTS = '.mooring-snapshots';
+export const COPIES = '.mooring-copies';
+export const TRASH = '.mooring-trash';
 export const STORES: readonly string[] = [USAGE, SNAPSHOTS, COPIES, TRASH];
 
 export function findStore(share: Directory, store: string): Promise<Directory | undefined> {

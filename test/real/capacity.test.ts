@@ -132,7 +132,7 @@ test('a scan finds what was there before, and what other clients do', async () =
   await pod.detach();
   await sh(
     ganesha.disk,
-    `cd squashed/.mooring/.usage/$(printf %s "$1" | sha256sum | cut -c -32)
+    `cd squashed/.mooring/.mooring-usage/$(printf %s "$1" | sha256sum | cut -c -32)
     mv 1,used,* "$(echo 1,used,* | cut -d, -f -7),1,0"`,
     volume.volumeContext.subDir,
   );

@@ -171,7 +171,7 @@ test('what the server has lost in a restart is written again', async () => {
   seen.proxy.rules.reply = async (call, record, send) => {
     if (call.args.COMMIT && !restarted) {
       restarted = true;
-      await onShare('truncate -s 0 .mooring/.copies/*/room/data/file');
+      await onShare('truncate -s 0 .mooring/.mooring-copies/*/room/data/file');
       record = rewritten(
         record,
         ({ resarray }) => void (resarray.find(({ op }) => op === OP_COMMIT).res.ok = Buffer.alloc(8, 7)),
@@ -297,7 +297,7 @@ test('a second controller takes a copy over, and the first stops', async () => {
   const other = await startController(scratch());
   release(false);
   await expect(other.createVolume(restore)).rejects.toMatchObject(failure('ABORTED', /not ready/));
-  const owner = () => onShare('ls .mooring/.copies/* | grep owner');
+  const owner = () => onShare('ls .mooring/.mooring-copies/* | grep owner');
   const [before, taking] = [await owner(), takeSnapshot(other, 'snap', source)];
   await until(async () => (await owner()) !== before, 'the take-over');
   release(true);
@@ -340,19 +340,21 @@ test(
       ${MENAGERIE.replace('chown -hR 1000:2000 . ;', '')}`,
     );
     const copied = () =>
-      onShare('find .mooring/.copies/*/room/data/many -type f ! -perm 700 -printf "%i %C@\\n" 2>/dev/null || true');
+      onShare(
+        'find .mooring/.mooring-copies/*/room/data/many -type f ! -perm 700 -printf "%i %C@\\n" 2>/dev/null || true',
+      );
     const [began, first] = [Date.now(), controller];
     const asking = takeSnapshot(first, 'snap', source, {}, LONG_MS).catch(() => undefined);
     await until(async () => (await copied()).split('\n').length > FILES / 2, 'half of the files', LONG_MS, FILES / 50);
     await first.daemon.stop('SIGKILL');
     await asking;
-    expect(existsSync(`${where(source)}/../.mooring/.snapshots/snap/data`)).toBe(false);
+    expect(existsSync(`${where(source)}/../.mooring/.mooring-snapshots/snap/data`)).toBe(false);
     const done = new Set((await copied()).split('\n'));
 
     controller = await startController(scratch());
     const snapshot = await takeSnapshot(controller, 'snap', source, {}, LONG_MS);
     const taken = Date.now();
-    const finished = await onShare('find .mooring/.snapshots/snap/data/many -type f -printf "%i %C@\\n"');
+    const finished = await onShare('find .mooring/.mooring-snapshots/snap/data/many -type f -printf "%i %C@\\n"');
     // They were not copied a second time.
     expect(finished.split('\n').filter((line) => done.has(line)).length).toBeGreaterThan(FILES / 3);
     const restored = await create('restored', on(ganesha), fromSnapshot(snapshot));

@@ -151,7 +151,7 @@ test('a large tree is gone at once, and removed in the background, by the next c
   await sh(`${top}/share/large`, MANY);
   proxy.rules.call = (call, send) => /^\d+$/.test(call.args.REMOVE?.target ?? '') || proxy.pass.call(call, send);
   await insisting(() => doomed.deleteVolume(volume));
-  expect(await sh(`${top}/share`, 'ls; find .mooring/.trash -type f | wc -l')).toBe('link\nstranger\n6000\n');
+  expect(await sh(`${top}/share`, 'ls; find .mooring/.mooring-trash -type f | wc -l')).toBe('link\nstranger\n6000\n');
   await doomed.daemon.stop('SIGKILL');
   proxy.heal();
   const next = await createVolume(ours, 'pvc-2', parameters, more);

@@ -1,5 +1,5 @@
 /**
- * Where a copy is made, out of everyone's sight: `.mooring/.copies/KEY`. It holds
+ * Where a copy is made, out of everyone's sight: `.mooring/.mooring-copies/KEY`. It holds
  *
  *     owner,ID,SERIAL   which controller is at work; it is renamed every second
  *     room/data         the copy
