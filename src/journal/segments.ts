@@ -1,6 +1,6 @@
 /**
  * Checksummed records in shared memory, which a process may be killed in the middle of writing. A record comes into
- * being with one aligned store, and ends with another, so there is no log to replay. docs/architecture.md has the layout.
+ * being with one aligned store, and ends with another, so there is no log to replay. docs/formats.md has the layout.
  */
 import { fstatSync, readSync, writeSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
