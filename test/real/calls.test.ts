@@ -110,13 +110,18 @@ describe('a call that is saved', () => {
     expect(await onServer('stat -c "%s %Y" copy')).toBe('2 1000000000\n');
   });
 
-  test('a CLOSE that fails as a rider fails nothing else, and none is left before a removal', async () => {
-    await onServer('echo a >first; echo b >second');
+  test.each([
+    ['ahead of a READ', 'cat first second first second', 'a\nb\na\nb\n'],
+    ['behind an OPEN', 'cat empty empty empty', ''],
+  ])('a CLOSE that fails %s fails nothing else, and none is left before a removal', async (_, script, output) => {
+    await onServer('rm -f first second; echo a >first; echo b >second; : >empty; sleep 0.02');
     await sh(volume.path, 'ls -l');
     let spoilt = 0;
-    proxy.rules.reply = (call, record, send) =>
-      send(framed(call.args.OPEN && call.args.CLOSE && ++spoilt ? failed(record, NFS4ERR_BAD_STATEID) : record));
-    expect(await sh(volume.path, 'cat first second first second')).toBe('a\nb\na\nb\n');
+    proxy.rules.reply = ({ args }, record, send) => {
+      const carries = args.OPEN && args.CLOSE && 'READ' in args === (output !== '') && ++spoilt;
+      send(framed(carries ? failed(record, NFS4ERR_BAD_STATEID, args.READ ? 2 : -1) : record));
+    };
+    expect(await sh(volume.path, script)).toBe(output);
     expect(spoilt).toBeGreaterThan(0);
     await allClosed(volume);
     const calls = await callsOf(volume, () => sh(volume.path, ': <first; rm first'));

@@ -110,6 +110,12 @@ describe('on the Linux server with XFS', () => {
     );
   });
 
+  test('small files are read whole wherever in a page their replies end', async () => {
+    const sizes = '$(seq 4060 4 4100) $(seq 12250 12290)';
+    const written = await sh(mounts[0].path, `for n in ${sizes}; do head -c $n /dev/urandom | tee $n; done | md5sum`);
+    expect(await sh(mounts[1].path, `cat ${sizes} | md5sum`)).toBe(written);
+  });
+
   test('a copy is a clone where it can be, and never passes through the client', async () => {
     const [{ path, calls }, other] = mounts;
     await sh(path, 'head -c 8M /dev/urandom >original');

@@ -93,7 +93,7 @@ test.each([
   [{ server: 'nfs://nas/export' }, /is a URL/],
   [{ server: 'nas:2049' }, /mount option port=/],
   [{ share: 'nas:/export' }, /path alone; give the host as server/],
-  [{ subDir: '.Snapshots/x' }, /kept for the driver/],
+  [{ subDir: '.Mooring-Snapshots/x' }, /kept for the driver/],
   [{ enforceCapacity: 'hard' }, /not "true" or "false"/],
   [{ Server: 'other' }, /given twice/],
   [{ mountPermissions: '0999' }, /not an octal mode/],

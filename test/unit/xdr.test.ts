@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { entryFrom } from '../../src/nfs/v4/attributes.js';
+import { HOME, placeAt } from '../../src/nfs/v4/handles.js';
 import * as v4 from '../../src/nfs/v4/nfs4.gen.js';
 import { XdrReader } from '../../src/xdr/reader.js';
 import { XdrWriter } from '../../src/xdr/writer.js';
@@ -58,14 +59,16 @@ test.each([
   expect(() => decode(new XdrReader(hex(bytes)))).toThrow(message);
 });
 
+const atHome = (fsid) => placeAt(HOME, fsid);
+
 test.each([1, 2, 3, 40])('an attribute bitmap may have %i words', (words) => {
   const attrmask = Array.from({ length: words }, (_, index) => (index === 0 ? 0b11010 | (1 << 8) | (1 << 19) : 0));
   const attr_vals = hex(
     '00000001 0000000000000007 0000000000000009 0000000000000000 0000000000000001 00000001 68000000',
   );
   const bytes = encoded((writer) => v4.encode_fattr4(writer, { attrmask, attr_vals }));
-  expect(entryFrom(v4.decode_fattr4(new XdrReader(bytes))).found).toMatchObject({
-    handle: 'h',
+  expect(entryFrom(v4.decode_fattr4(new XdrReader(bytes)), atHome).found).toMatchObject({
+    handle: '.1:h',
     attributes: { type: 'file', change: 7n, size: 9 },
   });
 });
@@ -80,7 +83,9 @@ test.each([
 ])('the owner %s is %i', (owner, uid) => {
   const required = hex('00000001 0000000000000007 0000000000000009 0000000000000000 0000000000000001 00000000');
   const attr_vals = Buffer.concat([required, encoded((writer) => writer.string(owner))]);
-  expect(entryFrom({ attrmask: [0b11010 | (1 << 8) | (1 << 19), 1 << 4], attr_vals }).found.attributes.uid).toBe(uid);
+  expect(
+    entryFrom({ attrmask: [0b11010 | (1 << 8) | (1 << 19), 1 << 4], attr_vals }, atHome).found.attributes.uid,
+  ).toBe(uid);
 });
 
 test('any words either decode as a reply or are refused as malformed', () => {

@@ -52,10 +52,11 @@ export class Results {
     return this.results.length - (this.results.at(-1)?.res.status === v4.NFS4_OK ? 0 : 1);
   }
 
-  /** As if the compound had ended after `operations`, which are its first. */
-  upTo(operations: readonly Pick<v4.nfs_argop4, 'op'>[]): Results {
-    const { status, tag, results } = this;
-    return new Results(operations, trimmed({ status, tag, resarray: [...results] }, operations.length));
+  /** As if the compound had been just `operations`. It had `skipped` others after the first, and maybe more at its end. */
+  part(operations: readonly Pick<v4.nfs_argop4, 'op'>[], skipped: number): Results {
+    const { status, tag } = this;
+    const resarray = this.results.filter((_, index) => index === 0 || index > skipped);
+    return new Results(operations, trimmed({ status, tag, resarray }, operations.length));
   }
 
   /** What `op` returned. Throws the compound's failure if that came at or before it. */

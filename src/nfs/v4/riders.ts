@@ -1,4 +1,4 @@
-/** CLOSEs that nobody waits for. They ride at the end of the next OPEN, and so cost no call when files are used in turn. */
+/** CLOSEs that nobody waits for. They ride with the next OPEN, and so cost no call when files are used in turn. */
 import type { Clock, Timer } from '../../base/clock.js';
 import { abortable, deferred, settlesWithin, type Waiter } from '../../base/wait.js';
 import type { Identity } from '../../rpc/credentials.js';

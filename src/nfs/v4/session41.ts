@@ -117,22 +117,27 @@ export class Session41 extends Session implements Called {
     return SESSION_FAULTS.has(results.status) || results.find(v4.OP_SEQUENCE)?.status === v4.NFS4ERR_EXPIRED;
   }
 
-  /** What becomes of the riders is no part of the request's results. */
-  private carry(slot: Slot, request: Request, body: v4.nfs_argop4[], queuedAt: number): Promise<Results> {
+  /**
+   * What becomes of the riders is no part of the request's results. They go last, except that nothing may follow a READ:
+   * Linux 6.1 garbles the status of an operation whose result begins at the very end of a page.
+   */
+  private async carry(slot: Slot, request: Request, body: v4.nfs_argop4[], queuedAt: number): Promise<Results> {
     const seats = Math.floor((this.maxOperations - 1 - body.length) / OPERATIONS_PER_RIDER);
     const riders = request.riders?.board(request.caller.identity, seats) ?? [];
     if (riders.length === 0) return this.exchange(slot, request, body, queuedAt);
-    const operations = [...body];
+    const ahead = body.at(-1)?.op === v4.OP_READ;
+    const operations = ahead ? [] : [...body];
     const ends = riders.map((rider) => 1 + operations.push(...rider.build()));
+    const skipped = ahead ? operations.length : 0;
     let reached = 0;
-    return this.exchange(slot, request, operations, queuedAt)
-      .then((results) => {
-        reached = results.reached;
-        return results.upTo([SEQUENCE, ...body]);
-      })
-      .finally(() => {
-        for (const [index, rider] of riders.entries()) rider.arrived(reached >= (ends[index] ?? Infinity));
-      });
+    try {
+      const results = await this.exchange(slot, request, ahead ? [...operations, ...body] : operations, queuedAt);
+      reached = results.reached;
+      if (reached === 0 || reached > skipped) return results.part([SEQUENCE, ...body], skipped);
+    } finally {
+      for (const [index, rider] of riders.entries()) rider.arrived(reached >= (ends[index] ?? Infinity));
+    }
+    return this.exchange(slot, request, body, queuedAt);
   }
 
   private async exchange(slot: Slot, request: Request, body: v4.nfs_argop4[], queuedAt: number): Promise<Results> {
