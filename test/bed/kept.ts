@@ -38,6 +38,12 @@ export async function startKept(...flags) {
       return request;
     },
 
+    async detach(request) {
+      await kept.node.nodeUnpublishVolume(request);
+      await kept.node.nodeUnstageVolume(request);
+      staged.splice(staged.indexOf(request), 1);
+    },
+
     async end(signal = 'SIGKILL') {
       const ended = await kept.node.daemon.stop(signal);
       kept.earlier += ended.stderr;
@@ -63,10 +69,7 @@ export async function startKept(...flags) {
     },
 
     async stop() {
-      for (const request of staged) {
-        await kept.node.nodeUnpublishVolume(request);
-        await kept.node.nodeUnstageVolume(request);
-      }
+      for (const request of [...staged]) await kept.detach(request);
       await kept.node.stop();
       await kept.keeper.stop();
     },

@@ -2,9 +2,11 @@
 import { scratch } from '../bed/places.js';
 import { sh } from '../bed/processes.js';
 import { ratio, table } from './report.js';
-import { DELAY_MS, inTurns, seconds, startRelay } from './rig.js';
+import { DELAY_MS, inTurns, seconds, startPlugin, startRelay } from './rig.js';
 
 const MIB = 1024;
+/** A virtual machine hands idle memory back to its host. Whoever touched it first would pay more for that than for the work. */
+const TOUCH_MEMORY = `dd if=/dev/zero of=ballast bs=1M count=${2.5 * MIB} status=none; rm ballast`;
 
 export async function bulk(rig) {
   const local = scratch('local');
@@ -13,7 +15,7 @@ export async function bulk(rig) {
     `mount -t tmpfs local "$PWD"; head -c ${MIB}M /dev/urandom >"$PWD/source"; cp "$PWD/source" "$1"`,
     rig.share,
   );
-  const relay = await startRelay(DELAY_MS);
+  const [relay, plugin] = [await startRelay(DELAY_MS), await startPlugin()];
   const rows = [];
   for (const [where, port] of [
     ['loopback', 2049],
@@ -21,15 +23,18 @@ export async function bulk(rig) {
   ]) {
     // libnfs 4.0 cannot write more than 4 KiB with version 4.
     const url = (name, version) => `'nfs://127.0.0.1/data/${name}?version=${version}&nfsport=${port}'`;
-    const rate = async (directory, script) => MIB / (await seconds(() => sh(directory, script)));
+    const rate = async (directory, script) => {
+      await sh(local, TOUCH_MEMORY);
+      return MIB / (await seconds(() => sh(directory, script)));
+    };
     const mounted = async (script) => {
-      const volume = await rig.mount(port);
+      const volume = await plugin.mount(port);
       return rate(volume.path, script).finally(volume.stop);
     };
     const checked = async (writing) => {
       const result = await writing;
       await sh(rig.share, 'cmp source copy');
-      const volume = await rig.mount();
+      const volume = await plugin.mount();
       await sh(volume.path, 'rm copy').finally(volume.stop);
       return result;
     };
@@ -45,6 +50,7 @@ export async function bulk(rig) {
       rows.push([`${work}, ${where}`, ours, libnfs, ratio(ours, libnfs)]);
   }
   await relay.stop();
+  await plugin.stop();
   await sh(rig.share, 'rm source; umount "$1"', local);
   table('A file of 1 GiB', ['work', 'MiB/s', "libnfs's", 'ratio'], rows);
   return rows.map((cells) => [`${cells[0]} (libnfs)`, cells.at(-1)]);

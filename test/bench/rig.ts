@@ -1,6 +1,7 @@
 /** What the parts of the benchmark share: one NFS-Ganesha on tmpfs, relays to it, and ways to measure. */
 import { readFileSync } from 'node:fs';
 import { runGanesha } from '../bed/ganesha.js';
+import { startKept } from '../bed/kept.js';
 import { mount } from '../bed/mooring.js';
 import { REPOSITORY, scratch } from '../bed/places.js';
 import { sh, start, until } from '../bed/processes.js';
@@ -16,6 +17,19 @@ export async function startRig() {
   const first = await mount('127.0.0.1:/data');
   await sh(first.path, ': >first; rm first').finally(first.stop);
   return { share, server, mount: (port = 2049, path = '') => mount(`127.0.0.1:/data/${path}`, `port=${port}`) };
+}
+
+/** One node plugin with its keeper, as on a node. Each mount of it is a new one, with a new NFS client. */
+export async function startPlugin() {
+  const kept = await startKept();
+  let count = 0;
+  return {
+    async mount(port = 2049) {
+      const request = await kept.attach(`volume-${count++}`, '127.0.0.1', `port=${port}`);
+      return { path: request.targetPath, stop: () => kept.detach(request) };
+    },
+    stop: kept.stop,
+  };
 }
 
 export async function startRelay(delayMs) {

@@ -5,7 +5,7 @@ import { startGuest } from '../bed/linux.js';
 import { scratch } from '../bed/places.js';
 import { sh, sleep } from '../bed/processes.js';
 import { median, ratio, table } from './report.js';
-import { DELAY_MS, inTurns, startRelay } from './rig.js';
+import { DELAY_MS, inTurns, startPlugin, startRelay } from './rig.js';
 
 /** Timed where it runs, so that reaching the guest is not counted. */
 const timed = (script) => `began=$EPOCHREALTIME; ${script}; echo "$began $EPOCHREALTIME"`;
@@ -14,6 +14,7 @@ export async function smallFiles(rig) {
   const tarball = `${scratch()}/tree.tar`;
   await prepareChores(rig.share, tarball);
   const [relay, guest, works] = [await startRelay(DELAY_MS), await startGuest(), chores(tarball)];
+  const plugin = await startPlugin();
 
   async function round(attach) {
     const results = [];
@@ -34,7 +35,7 @@ export async function smallFiles(rig) {
   const { ours, linux } = await inTurns({
     ours: () =>
       round(async () => {
-        const volume = await rig.mount(relay.port);
+        const volume = await plugin.mount(relay.port);
         return { sh: (script) => sh(volume.path, script), stop: volume.stop };
       }),
     linux: () =>
@@ -44,6 +45,7 @@ export async function smallFiles(rig) {
       }),
   });
   await guest.stop();
+  await plugin.stop();
   await relay.stop();
   assert.deepEqual(
     ...[ours, linux].map(([first]) => first.map(({ output }) => output)),

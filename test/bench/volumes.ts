@@ -9,10 +9,11 @@ import { inTurns, memoryMib, seconds, startRelay } from './rig.js';
 const [FEW, MANY, CONNECTIONS] = [100, 1000, 50_000];
 const SETTLE_MS = 15_000;
 
-async function startNode(port) {
+/** With no API to name their namespace, each volume gets a client of its own, which is the worst case. */
+async function startNode(port, more = '') {
   const kept = await startKept();
   const controller = await startController(kept.home);
-  const options = `port=${port}`;
+  const options = `port=${port},${more}`;
   const targets = [];
   return Object.assign(kept, {
     targets,
@@ -82,7 +83,8 @@ export async function memory() {
 
 export async function volumes() {
   const relay = await startRelay(0);
-  const node = await startNode(relay.port);
+  // There are only 359 reserved ports.
+  const node = await startNode(relay.port, 'noresvport');
   const [times, calls, sizes] = [[], [], []];
   while (node.targets.length < MANY + 4) {
     const before = await relay.calls();
