@@ -1,4 +1,5 @@
 /** Write-behind. A file's writes stay here, in order, until the server has them on its disk. */
+import { setImmediate } from 'node:timers/promises';
 import { borrowBuffer, returnBuffer, roomFor } from '../base/buffers.js';
 import type { Timer } from '../base/clock.js';
 import { errnoOf, messageOf } from '../base/error.js';
@@ -183,9 +184,11 @@ export class WriteLog {
     this.inFlight.add(chunk);
     chunk.sealed = true;
     chunk.verifier = undefined;
-    // A lost chunk has nothing to wait for, and must not re-enter the loop that is sending it.
-    await Promise.resolve();
+    // The writer gets its answer first, and fills the next chunk while this one is copied to the socket. In any case,
+    // a lost chunk has nothing to wait for, and must not re-enter the loop that is sending it.
+    await (this.flushes.length > 0 ? Promise.resolve() : setImmediate());
     try {
+      this.abandoned.signal.throwIfAborted();
       for (let done = 0; done < data.length;) {
         const began = this.attributes.stamp();
         const part = data.subarray(done, done + this.context.settings.writeBytes);
