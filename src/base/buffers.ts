@@ -27,6 +27,12 @@ export function borrowBuffer(bytes: number): Buffer {
   return Buffer.from(memory, 0, bytes);
 }
 
+export function pooledCopy(bytes: Buffer): Buffer {
+  const copy = borrowBuffer(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
 /** Gives back the whole buffer that `view` is part of, if that was borrowed. No view of it may be used afterwards. */
 export function returnBuffer({ buffer }: Buffer): void {
   const free = lent.get(buffer);

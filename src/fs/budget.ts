@@ -7,6 +7,8 @@ const RESERVES_IN_TOTAL = 4;
 /** The memory that the volumes of one thread may fill with writes that are not yet on a server's disk. */
 export class WriteBudget {
   usedBytes = 0;
+  /** Writes that wait for room are in memory too, and leave that much less. */
+  waitingBytes = 0;
   /** How many volumes have a part of it. */
   holders = 0;
 
@@ -47,11 +49,13 @@ export class Allowance {
     if (this.tryTake(bytes)) return;
     const turn = deferred();
     this.queue.set(turn, bytes);
+    this.budget.waitingBytes += bytes;
     this.onShortage();
     try {
       await abortable(turn.promise, waiter.signal);
     } catch (error) {
-      if (!this.queue.delete(turn)) this.give(bytes);
+      if (this.queue.delete(turn)) this.budget.waitingBytes -= bytes;
+      else this.give(bytes);
       throw error;
     }
   }
@@ -66,6 +70,7 @@ export class Allowance {
     for (const [turn, wanted] of this.queue) {
       if (!this.hasRoom) return;
       this.queue.delete(turn);
+      this.budget.waitingBytes -= wanted;
       this.charge(wanted);
       turn.resolve();
     }
@@ -73,7 +78,8 @@ export class Allowance {
 
   private get hasRoom(): boolean {
     const { budget, usedBytes } = this;
-    return usedBytes < budget.reserveBytes || (usedBytes < budget.volumeBytes && budget.usedBytes < budget.totalBytes);
+    const spare = budget.usedBytes + budget.waitingBytes < budget.totalBytes;
+    return usedBytes < budget.reserveBytes || (usedBytes < budget.volumeBytes && spare);
   }
 
   private charge(bytes: number): void {

@@ -1,4 +1,5 @@
 /** The contents of files: reading, writing, and telling programs of writes that were lost. */
+import { pooledCopy, returnBuffer } from '../base/buffers.js';
 import { MooringError, tolerate } from '../base/error.js';
 import { abortable, type Waiter } from '../base/wait.js';
 import type { Caller, RemoteFile } from '../nfs/client.js';
@@ -62,7 +63,7 @@ export class FileData {
     // Taking a lock expires the size, which is what makes appends under one safe.
     const endUnknown = mode.append && !this.attributes.isFresh(inode);
     if (endUnknown || inode.resizing || !allowance.tryTake(cost)) {
-      data = Buffer.from(borrowed);
+      data = pooledCopy(borrowed);
       if (endUnknown) await this.attributes.refresh(caller, inode);
       await allowance.take(caller, cost).catch((error: unknown) => {
         if (!mode.mapped) throw error;
@@ -75,7 +76,7 @@ export class FileData {
         const growth = meter.growth(inode, mode.append ? inode.size : offset, data.length);
         // A process has made its change to a mapping already, and could not be told.
         if (mode.mapped || meter.admits(growth)) break;
-        if (data === borrowed) data = Buffer.from(borrowed);
+        if (data === borrowed) data = pooledCopy(borrowed);
         await meter.ask(caller, growth);
       }
       // A write that comes again after a crash lands where it did before.
@@ -90,6 +91,7 @@ export class FileData {
     inode.log.append(file.remote, offset, data);
     this.context.state.setLeastSize(inode, Math.max(inode.leastSize, callersEnd));
     traffic.bytesWritten += data.length;
+    if (data !== borrowed) returnBuffer(data);
     if (!mode.mapped && (mode.through || settings.writeThrough)) await this.sync(file);
     else if (allowance.short) void inode.log.flush();
   }

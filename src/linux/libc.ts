@@ -60,3 +60,13 @@ export function whileReadable(fd: number, callback: () => void): { stop: () => v
     },
   };
 }
+
+/** Left alone, glibc raises its threshold to the largest block yet freed, and from then on keeps such blocks. */
+export function giveBackLargeBlocks(): void {
+  const [M_MMAP_THRESHOLD, bytes] = [-3, 128 * 1024];
+  try {
+    libc.func('int mallopt(int, int)')(M_MMAP_THRESHOLD, bytes);
+  } catch {
+    // musl has no such function, and no such habit.
+  }
+}

@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { type Errno, MooringError } from '../base/error.js';
 import { type Deferred, deferred } from '../base/wait.js';
+import { giveBackLargeBlocks } from '../linux/libc.js';
 import type { Logger, LogLevel } from '../telemetry/log.js';
 import type { HostSettings, MountHost, Notice } from './host.js';
 
@@ -14,6 +15,7 @@ const CLIENT_IDS_PER_THREAD = 1_000_000;
 /** Left alone, V8 gives each thread up to 48 MiB or more for new objects, and lets a heap reach four times what is in use. */
 const YOUNG_HEAP_MIB = 12;
 setFlagsFromString('--heap-growing-percent=40');
+giveBackLargeBlocks();
 
 export interface WorkerData extends HostSettings {
   readonly logLevel: LogLevel;

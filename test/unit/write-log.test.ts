@@ -3,7 +3,7 @@ import { setImmediate as settle } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MooringError } from '../../src/base/error.js';
-import { WriteBudget } from '../../src/fs/budget.js';
+import { Allowance, WriteBudget } from '../../src/fs/budget.js';
 import { FileSystem } from '../../src/fs/file-system.js';
 import { DEFAULTS } from '../../src/mount/option-table.js';
 import { fileSystemSettings } from '../../src/mount/options.js';
@@ -179,4 +179,21 @@ test('a stalled volume does not starve another, and its unmount gives up in time
   const lost = stalled.fs.shutDown(20_000);
   await stalled.clock.advance(20_000);
   expect(await lost).toBe(40);
+});
+
+test('writes that wait take room from other volumes, until they are served or given up', async () => {
+  const budget = new WriteBudget(1000, 400, 1);
+  const [stalled, healthy] = [0, 1].map(() => new Allowance(budget, () => {}));
+  const killed = new AbortController();
+  stalled.tryTake(400);
+  healthy.tryTake(10);
+  const [served, givenUp] = [stalled.take({}, 200), stalled.take(killed, 400)];
+  expect(healthy.tryTake(10)).toBe(false);
+
+  killed.abort();
+  await expect(givenUp).rejects.toThrow();
+  expect(healthy.tryTake(10)).toBe(true);
+  stalled.give(400);
+  await served;
+  expect(budget).toMatchObject({ usedBytes: 220, waitingBytes: 0 });
 });
