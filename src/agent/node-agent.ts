@@ -52,7 +52,7 @@ export class NodeAgent {
       this.lost =
         reportOf(await kube.api.get(LEASES, { name: leaseName('node', nodeName), namespace: kube.namespace }))
           ?.volumes ?? {};
-      await this.report();
+      this.report();
       const node = await kube.api.get(NODES, { name: nodeName });
       return node ? ownedBy(NODES, node) : [];
     });
@@ -61,7 +61,7 @@ export class NodeAgent {
   async run(surroundings: ClusterSurroundings): Promise<void> {
     const { kube, stager } = this;
     stager.onUnstaged = this.recordEnd.bind(this);
-    this.mounter.onJudged = (): void => void this.report().catch(() => undefined);
+    this.mounter.onJudged = this.report.bind(this);
     void this.presence.run();
     // Not sooner: an inherited mount would lose its policy while only the servers are known.
     void surroundings.synced.then(() => {
@@ -86,17 +86,17 @@ export class NodeAgent {
     });
   }
 
-  private async stillInUse(volumes: Report['volumes']): Promise<Report['volumes']> {
+  private stillInUse(volumes: Report['volumes']): Report['volumes'] {
     const unserved = Object.entries(volumes).filter(([, { device }]) => device && !this.mounter.serving(device));
-    const table = unserved.length > 0 ? await mountTable() : [];
+    const table = unserved.length > 0 ? mountTable() : [];
     const present = new Set<string | undefined>(
       table.filter(({ type }) => type === MOUNT_TYPE).map(({ device }) => device),
     );
     return Object.fromEntries(unserved.filter(([, { device }]) => present.has(device)));
   }
 
-  private async report(): Promise<void> {
-    this.lost = await this.stillInUse({ ...this.reported, ...this.lost });
+  private report(): void {
+    this.lost = this.stillInUse({ ...this.reported, ...this.lost });
 
     const volumes: Report['volumes'] = {};
     const add = (key: string, report: VolumeReport): void => {

@@ -15,7 +15,7 @@ export interface MountFlags {
 }
 
 async function mountPoint(directory: string): Promise<string> {
-  if ((await mountAt(await tablePath(directory)))?.type === MOUNT_TYPE) {
+  if (mountAt(await tablePath(directory))?.type === MOUNT_TYPE) {
     throw new MooringError('EBUSY', `${directory} has a Mooring mount already; unmount it first`);
   }
   const path = await tolerate(realpath(directory), 'ENOENT', 'ENOTDIR');

@@ -30,7 +30,9 @@ function onlyAt(paths: readonly string[], status: MounterStatus): MounterStatus 
 async function snapshot(stateDir: string, only: MountEntry | undefined): Promise<MounterStatus> {
   let clients = await collectStats(stateDir);
   if (only) {
-    const paths = (await mountTable()).filter(({ device }) => device === only.device).map(({ path }) => path);
+    const paths = mountTable()
+      .filter(({ device }) => device === only.device)
+      .map(({ path }) => path);
     clients = clients.map((client) => onlyAt(paths, client)).filter(({ volumes }) => volumes.length > 0);
   }
   if (clients.length === 0) {
@@ -46,7 +48,7 @@ async function snapshot(stateDir: string, only: MountEntry | undefined): Promise
 }
 
 export async function runStats(lifetime: Lifetime, directory: string | undefined, flags: StatsFlags): Promise<void> {
-  const entry = directory === undefined ? undefined : await mountAt(await tablePath(directory));
+  const entry = directory === undefined ? undefined : mountAt(await tablePath(directory));
   const only = entry?.type === MOUNT_TYPE ? entry : undefined;
   const stateDir = only ? flags.stateDir : (directory ?? flags.stateDir);
   const print = promisify<string>(process.stdout.write.bind(process.stdout));

@@ -1,5 +1,6 @@
 /** The kernel's mount table. Nothing here looks into a mount, which could wait on a server or on ourselves. */
-import { readFile, realpath } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
+import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { tolerate } from '../base/error.js';
 import { mount, umount } from './libc.js';
@@ -50,8 +51,24 @@ export function parseMountTable(text: string): MountEntry[] {
     });
 }
 
-export async function mountTable(): Promise<MountEntry[]> {
-  return parseMountTable(await readFile('/proc/self/mountinfo', 'utf8'));
+/** The entries at `path`, lowest first. A node has thousands of others, so only lines that spell it are parsed. */
+export function entriesAt(text: string, path: string): MountEntry[] {
+  const spelt = ` ${path.replace(/[ \t\n\\]/g, (char) => `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`)} `;
+  const entries: MountEntry[] = [];
+  for (let at, end = 0; end >= 0 && (at = text.indexOf(spelt, end)) >= 0;) {
+    end = text.indexOf('\n', at);
+    entries.push(...parseMountTable(text.slice(text.lastIndexOf('\n', at) + 1, end < 0 ? undefined : end)));
+  }
+  return entries.filter((entry) => entry.path === path);
+}
+
+/** The kernel gives a page at a time and waits for no file system, so a pool thread would only add a hop for each. */
+function tableText(): string {
+  return readFileSync('/proc/self/mountinfo', 'utf8');
+}
+
+export function mountTable(): MountEntry[] {
+  return parseMountTable(tableText());
 }
 
 /** The path as the mount table would spell it. Its last name is not looked at. */
@@ -61,9 +78,13 @@ export async function tablePath(path: string): Promise<string> {
   return parent === undefined ? absolute : join(parent, basename(absolute));
 }
 
-/** The topmost mount at a path from `tablePath`. */
-export async function mountAt(path: string): Promise<MountEntry | undefined> {
-  return (await mountTable()).findLast((entry) => entry.path === path);
+/** The mounts at a path from `tablePath`, lowest first. */
+export function mountsAt(path: string): MountEntry[] {
+  return entriesAt(tableText(), path);
+}
+
+export function mountAt(path: string): MountEntry | undefined {
+  return mountsAt(path).at(-1);
 }
 
 /** Takes a mount out of the tree at once, busy or not. Its file system lives on while anything uses it. */

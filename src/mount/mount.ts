@@ -208,17 +208,17 @@ export class Mount {
     } catch (error) {
       throw errnoOf(error) === 'EPERM' ? new MooringError('EPERM', `${messageOf(error)}; ${NEEDS_ROOT}`) : error;
     }
-    this.manifest = { ...this.manifest, device: (await mountAt(this.path))?.device };
+    this.manifest = { ...this.manifest, device: mountAt(this.path)?.device };
   }
 
   /** A remount that changes nothing makes the kernel drop the names and inodes that nobody is using. */
   private async shedInodes(): Promise<void> {
-    const entry = await mountAt(this.path);
+    const entry = mountAt(this.path);
     if (entry && entry.device === this.device) await remount(entry);
   }
 
   private async detachFromTree(): Promise<void> {
-    const entry = await mountAt(this.path);
+    const entry = mountAt(this.path);
     if (entry && entry.device === this.device) await tolerate(detach(this.path), 'EINVAL', 'ENOENT');
   }
 

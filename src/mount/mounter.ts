@@ -96,7 +96,7 @@ export class Mounter {
     for (const mount of all) this.mounts.add(mount);
     await Promise.all([...byClient.values()].map((mounts) => this.resume(this.pool.leastLoaded(), mounts, 'process')));
     const resumed = all.filter((mount) => this.mounts.has(mount));
-    const devices = new Set<string | undefined>((await mountTable()).map(({ device }) => device));
+    const devices = new Set<string | undefined>(mountTable().map(({ device }) => device));
     for (const mount of resumed) {
       mount.watch();
       this.track(mount);
@@ -240,8 +240,9 @@ export class Mounter {
 
   private async judge(): Promise<void> {
     const { servers } = await this.status();
+    const byClient = new Map(servers.map((server) => [server.client, server]));
     for (const { latest, health, path } of this.mounts) {
-      const server = servers.find(({ client }) => client === latest?.client);
+      const server = latest && byClient.get(latest.client);
       if (!latest || !server) continue;
       const before = health.problems;
       health.judge(systemClock.now(), server, latest);

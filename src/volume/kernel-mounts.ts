@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { systemClock } from '../base/clock.js';
 import { MooringError } from '../base/error.js';
 import { sleep } from '../base/wait.js';
-import { type MountEntry, mountTable } from '../linux/mounts.js';
+import { type MountEntry, mountsAt } from '../linux/mounts.js';
 
 const LIMIT_MS = 10_000;
 
@@ -16,15 +16,14 @@ export function isKernelMount(entry: MountEntry | undefined): boolean {
  * call, and we watch the mount table. It is not forced, which would fail the calls of other pods on that share.
  */
 export async function detachKernelMount(path: string): Promise<void> {
-  const depth = async (): Promise<number> => (await mountTable()).filter((entry) => entry.path === path).length;
-  const before = await depth();
+  const before = mountsAt(path).length;
   const flags = ['--lazy', '--no-canonicalize', '--internal-only', '--no-mtab'];
   const child = spawn('umount', [...flags, path], { stdio: ['ignore', 'ignore', 'pipe'] });
   let complaint = '';
   child.on('error', (error) => (complaint += error.message));
   child.stderr.on('data', (text: Buffer) => (complaint += text.toString()));
   const end = systemClock.now() + LIMIT_MS;
-  while ((await depth()) >= before) {
+  while (mountsAt(path).length >= before) {
     await sleep(systemClock, 20);
     if (systemClock.now() < end) continue;
     child.kill('SIGKILL');

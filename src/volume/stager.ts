@@ -79,21 +79,21 @@ export class Stager {
   publish({ targetPath, readOnly: askedReadOnly, exclusive, group, ...staging }: Publishing): Promise<void> {
     return this.inTurn(staging.volumeId, targetPath, async (target) => {
       // Kubelet publishes again when it restarts. The pod keeps what csi-driver-nfs gave it.
-      if (isKernelMount(await mountAt(target))) return;
+      if (isKernelMount(mountAt(target))) return;
       const stagingPath = await tablePath(staging.stagingPath);
       // Kubelet does not stage again when a mount has been lost.
       const mount = (await this.ours(stagingPath)) ?? (await this.mount(staging, stagingPath));
-      const [staged, source] = [this.staged.get(mount), await mountAt(stagingPath)];
+      const [staged, source] = [this.staged.get(mount), mountAt(stagingPath)];
       if (!source || staged?.staging.volumeId !== staging.volumeId)
         throw new MooringError('EBUSY', `${stagingPath} has another volume`);
       const readOnly =
         askedReadOnly || parseOptions(staging.mountOptions).choices.flags.ro === true || isReadOnly(source);
       const present = await this.ours(target);
       if (present) {
-        if (present === mount && isReadOnly(await mountAt(target)) === readOnly) return;
+        if (present === mount && isReadOnly(mountAt(target)) === readOnly) return;
         throw new MooringError('EEXIST', `${target} is published already, with another volume or access`);
       }
-      const table = exclusive ? await mountTable() : [];
+      const table = exclusive ? mountTable() : [];
       if (table.some(({ path, device }) => device === mount.device && staged.targets.includes(path))) {
         throw new MooringError('EBUSY', 'the volume is for a single writer, and is published elsewhere on this node');
       }
@@ -110,7 +110,7 @@ export class Stager {
     namespace: string | undefined,
   ): Promise<void> {
     return this.inTurn(volumeId, targetPath, async (target) => {
-      if (isKernelMount(await mountAt(target))) return;
+      if (isKernelMount(mountAt(target))) return;
       const staging = {
         volumeId,
         stagingPath: target,
@@ -129,7 +129,7 @@ export class Stager {
   /** Returns how many bytes of an inline volume were given up. */
   unpublish(volumeId: string, targetPath: string): Promise<number> {
     return this.inTurn(volumeId, targetPath, async (target) => {
-      while (isKernelMount(await mountAt(target))) {
+      while (isKernelMount(mountAt(target))) {
         await detachKernelMount(target);
         this.log.info({ path: target }, "unmounted a mount of the kernel's NFS client");
       }
@@ -147,7 +147,7 @@ export class Stager {
 
   /** The volume's mount that shows at `path`, or anywhere. `dead` if it ended with an earlier run of the plugin. */
   async find(volumeId: string, path: string | undefined): Promise<Mount | 'dead'> {
-    const entry = path === undefined ? undefined : await mountAt(await tablePath(path));
+    const entry = path === undefined ? undefined : mountAt(await tablePath(path));
     if (entry?.type === MOUNT_TYPE && !this.mounter.serving(entry.device)) return 'dead';
     if (isKernelMount(entry))
       throw new MooringError('ENOENT', "the pod has the kernel's NFS mount until it is restarted");
@@ -160,9 +160,11 @@ export class Stager {
   }
 
   /** Brings running mounts into line with their servers' addresses and their namespaces' policies. Never fails. */
-  refresh(): Promise<void> {
+  refresh(only?: Mount): Promise<void> {
     return this.refreshes.run(async () => {
-      for (const [mount, staged] of this.staged) {
+      for (const mount of only ? [only] : this.staged.keys()) {
+        const staged = this.staged.get(mount);
+        if (!staged) continue;
         try {
           const { spec } = await planMount(staged.staging, staged.namespace, this.surroundings);
           const retuned = { ...spec, group: mount.spec.group };
@@ -180,7 +182,7 @@ export class Stager {
       const namespace = await this.surroundings.namespaceOf(staging.volumeId);
       if (namespace === undefined) continue;
       this.amend(mount, { namespace });
-      await this.refresh();
+      await this.refresh(mount);
     }
   }
 
@@ -221,7 +223,7 @@ export class Stager {
         this.adopt(mount);
         for (const note of notes) this.log.info({ path }, note);
         // The cluster may have changed while we were mounting.
-        void this.refresh();
+        void this.refresh(mount);
         return mount;
       } catch (error) {
         if (!managed || errnoOf(error) !== 'ENOENT' || attempt === EXPORT_ATTEMPTS) throw error;
@@ -232,7 +234,7 @@ export class Stager {
 
   /** The mount that we serve at `path`. Dead ones, left by an earlier run, are cleared away. */
   private async ours(path: string): Promise<Mount | undefined> {
-    for (let entry; (entry = await mountAt(path));) {
+    for (let entry; (entry = mountAt(path));) {
       if (entry.type !== MOUNT_TYPE) throw new MooringError('EBUSY', `${path} has a mount of type ${entry.type}`);
       const mount = this.mounter.serving(entry.device);
       if (mount) return mount;

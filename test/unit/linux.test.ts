@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseMountTable } from '../../src/linux/mounts.js';
+import { entriesAt, parseMountTable } from '../../src/linux/mounts.js';
 import { parseThreadStatus } from '../../src/linux/threads.js';
 
 test('the mount table is read with its escapes and optional fields', () => {
@@ -7,6 +7,21 @@ test('the mount table is read with its escapes and optional fields', () => {
   expect(parseMountTable(`${line}\n`)).toEqual([
     { device: '0:52', root: '/sub', path: '/a b\\c', flags: ['ro', 'nodev'], type: 'fuse.mooring', source: 'nas:/x y' },
   ]);
+});
+
+test('the entries at a path are those mounted there, whatever else spells it', () => {
+  const odd = String.raw`/a\040b\011\012\134`;
+  const text = [
+    '1 0 0:1 / /a rw - tmpfs none rw',
+    '2 0 0:2 /a /b rw - tmpfs /a rw',
+    '3 0 0:3 / /a/b rw - tmpfs none rw',
+    `4 0 0:4 / ${odd} rw - tmpfs none rw`,
+    '5 1 0:5 /a /a rw - tmpfs /a rw',
+  ].join('\n');
+  for (const table of [text, `${text}\n`]) {
+    const devices = (path) => entriesAt(table, path).map(({ device }) => device);
+    expect(['/a', '/a b\t\n\\', '/', '/c'].map(devices)).toEqual([['0:1', '0:5'], ['0:4'], [], []]);
+  }
 });
 
 const status = (fields) =>
