@@ -6,6 +6,7 @@ import { type Errno, MooringError } from '../base/error.js';
 
 const libc = koffi.load(null);
 const read = libc.func('long read(int fd, void *buffer, size_t count)');
+const poll = libc.func('int poll(void *fds, unsigned long count, int timeout)');
 const mountCall = libc.func('int mount(const char *, const char *, const char *, unsigned long, const char *)');
 const umountCall = libc.func('int umount2(const char *, int)');
 
@@ -49,6 +50,15 @@ export function umount(target: string, flags: number): Promise<void> {
 export function tryRead(fd: number, buffer: Buffer): number {
   const count = Number(read(fd, buffer, buffer.length));
   return count < 0 ? -koffi.errno() : count;
+}
+
+/** Whether a file of /proc may have changed since it was opened, or since this was last asked. */
+export function hasNews(fd: number): boolean {
+  const POLLPRI = 2;
+  const pollfd = Buffer.alloc(8);
+  pollfd.writeInt32LE(fd);
+  pollfd.writeInt16LE(POLLPRI, 4);
+  return poll(pollfd, 1, 0) !== 0;
 }
 
 /** Calls back while `fd` is readable or has failed. Stop it before closing `fd` or ending the thread. */

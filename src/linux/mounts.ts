@@ -1,9 +1,10 @@
 /** The kernel's mount table. Nothing here looks into a mount, which could wait on a server or on ourselves. */
-import { readFileSync } from 'node:fs';
+import { openSync, readFileSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
+import { systemClock } from '../base/clock.js';
 import { tolerate } from '../base/error.js';
-import { mount, umount } from './libc.js';
+import { hasNews, mount, umount } from './libc.js';
 
 export const MOUNT_FLAGS = {
   ro: 0x1,
@@ -15,6 +16,10 @@ export const MOUNT_FLAGS = {
   strictatime: 0x1000000,
 } as const;
 export type MountFlag = keyof typeof MOUNT_FLAGS;
+
+const TABLE = '/proc/self/mountinfo';
+/** The kernel tells of each change to the table, but not when a directory above a mount point is renamed. */
+const TRUST_TABLE_MS = 100;
 
 const MS_REMOUNT = 0x20;
 const MS_BIND = 0x1000;
@@ -62,9 +67,16 @@ export function entriesAt(text: string, path: string): MountEntry[] {
   return entries.filter((entry) => entry.path === path);
 }
 
+let watched: number | undefined;
+let latest: { text: string; at: number } | undefined;
+
 /** The kernel gives a page at a time and waits for no file system, so a pool thread would only add a hop for each. */
 function tableText(): string {
-  return readFileSync('/proc/self/mountinfo', 'utf8');
+  watched ??= openSync(TABLE, 'r');
+  const at = systemClock.now();
+  if (hasNews(watched) || (latest && at - latest.at > TRUST_TABLE_MS)) latest = undefined;
+  latest ??= { text: readFileSync(TABLE, 'utf8'), at };
+  return latest.text;
 }
 
 export function mountTable(): MountEntry[] {
