@@ -11,6 +11,8 @@ const NOBODY = 65534;
 /** The grace period ends sooner once every client has reclaimed its state. */
 const LEASE_SECONDS = 30;
 const GRACE_SECONDS = 45;
+/** Each node has one for each namespace. Left alone, NFS-Ganesha refuses the 1,025th. */
+const MAX_CONNECTIONS = 10_000;
 
 export interface Layout {
   readonly dataDir: string;
@@ -51,7 +53,10 @@ export function renderConfiguration(
   });
   const forBoth = admitting([...new Set([...nodes, ...controllers])]);
   const usage = usageId === undefined ? '' : exportBlock(usageId, `${dataDir}/usage`, MANAGED_USAGE, 'none', forBoth);
-  return `NFS_CORE_PARAM { Protocols = 4; Enable_NLM = false; Enable_RQUOTA = false; Enable_UDP = false; }
+  return `NFS_CORE_PARAM {
+  Protocols = 4; Enable_NLM = false; Enable_RQUOTA = false; Enable_UDP = false;
+  RPC_Max_Connections = ${MAX_CONNECTIONS};
+}
 NFSV4 {
   Minor_Versions = 1, 2; Only_Numeric_Owners = true;
   Lease_Lifetime = ${LEASE_SECONDS}; Grace_Period = ${GRACE_SECONDS}; RecoveryRoot = "${dataDir}/recovery";

@@ -32,11 +32,11 @@ function configuration(directory, exports, { protocols, graceless = false, core 
   `;
 }
 
-/** Runs NFS-Ganesha with its files in `directory`. `enter` leads into its network namespace. */
-export async function runGanesha(directory, exports, enter = [], { protocols = [4], ...blocks } = {}) {
+/** Runs NFS-Ganesha with its files in `directory`. `enter` leads into its network namespace. `text` is a whole configuration. */
+export async function runGanesha(directory, exports, enter = [], { protocols = [4], text, ...blocks } = {}) {
   const [conf, log] = [join(directory, 'ganesha.conf'), join(directory, 'ganesha.log')];
   mkdirSync(join(directory, 'recovery'), { recursive: true });
-  writeFileSync(conf, configuration(directory, exports, { protocols, ...blocks }));
+  writeFileSync(conf, text ?? configuration(directory, exports, { protocols, ...blocks }));
   writeFileSync(log, '');
   // Version 3 needs two more daemons. In a pid namespace, they end with the server.
   const helpers = `mkdir /run/rpcbind; mount -t tmpfs nfs /var/lib/nfs; rpcbind; ${STATD};`;
