@@ -3,7 +3,7 @@ import { capability, startController } from '../bed/csi.js';
 import { startKept } from '../bed/kept.js';
 import { cutOff } from '../bed/places.js';
 import { sh, shell, sleep, start } from '../bed/processes.js';
-import { median, table } from './report.js';
+import { table } from './report.js';
 import { inTurns, memoryMib, seconds, startRelay } from './rig.js';
 
 const [FEW, MANY, CONNECTIONS] = [100, 1000, 50_000];
@@ -86,16 +86,17 @@ export async function volumes() {
   // There are only 359 reserved ports.
   const node = await startNode(relay.port, 'noresvport');
   const [times, calls, sizes] = [[], [], []];
-  while (node.targets.length < MANY + 4) {
+  while (node.targets.length < MANY + 7) {
     const before = await relay.calls();
     times.push(1000 * (await seconds(node.add)));
     calls.push((await relay.calls()) - before);
     sizes.push(memoryMib(node.node.daemon.pid));
   }
-  const around = (samples, count) => samples.slice(count - 5, count + 4);
+  const around = (samples, count) => samples.slice(count - 8, count + 7);
   const rows = [10, FEW, MANY].map((count) => [
     count,
-    median(around(calls, count)),
+    // The other volumes look at their usage now and then, which only adds.
+    Math.min(...around(calls, count)),
     around(times, count),
     sizes[count],
   ]);
