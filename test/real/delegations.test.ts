@@ -236,7 +236,9 @@ describe('on the Linux server', () => {
   test('a plugin that is killed, with a recall during the pause, keeps its open file and lock', async () => {
     const kept = await startKept();
     const { targetPath } = await kept.attach('delegated', server.address);
-    await sh(targetPath, 'echo old >crashed; cat crashed crashed');
+    await sh(targetPath, 'echo old >crashed');
+    // A grant is the server's choice, and it makes none until it has let go of the writer's open.
+    await until(async () => (await sh(targetPath, 'cat crashed')) && (await held(kept)) === 1, 'a delegation');
     const resume = await paused(targetPath, 'exec 3<crashed; flock -s 3', 'cat crashed; head -c 3 <&3');
     expect(await held(kept)).toBe(1);
     await kept.end();
