@@ -6,7 +6,8 @@ const project = (name, testTimeout, more = {}) => ({
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // Much of a test is spent waiting for a lease or a grace period.
+    maxWorkers: 3,
     reporters: ['default', './test/bed/tally.ts'],
     projects: [
       project('unit', 60_000),
