@@ -18,8 +18,10 @@ const RECORD_HEADER_BYTES = 24;
 const [LIVE, DEAD] = [0x5a3c96e1, 0x25c3691e];
 
 /** For all the journals of a thread: enough for the writes that follow a commit. */
-const MOST_WARM_SEGMENTS = 8;
-let warmSegments = 0;
+const MOST_ROOMY_SEGMENTS = 8;
+/** Those that keep pages in memory beyond their records, whether they are empty or have been taken again. */
+const roomy = new Set<Segment>();
+const NO_ROOM_BYTES = 64 * 1024;
 
 export function damaged(how: string): MooringError {
   return new MooringError('EBADMSG', `the saved state is damaged: ${how}`);
@@ -153,7 +155,6 @@ export class SegmentFile {
   }
 
   take(): Segment {
-    if (this.warm.length > 0) warmSegments--;
     const free = this.warm.pop() ?? this.cold.pop();
     if (free) return free;
     const segment = this.map();
@@ -164,8 +165,9 @@ export class SegmentFile {
 
   giveBack(segment: Segment): void {
     segment.empty();
-    if (warmSegments < MOST_WARM_SEGMENTS) {
-      warmSegments++;
+    for (const each of roomy) if (each.touchedBytes - each.usedBytes <= NO_ROOM_BYTES) roomy.delete(each);
+    if (roomy.has(segment) || roomy.size < MOST_ROOMY_SEGMENTS) {
+      roomy.add(segment);
       this.warm.push(segment);
     } else {
       this.discardTail(segment);
@@ -175,12 +177,12 @@ export class SegmentFile {
 
   /** Returns all the memory that is not in use. A segment with a few notes may have been full of writes before. */
   trim(): void {
-    warmSegments -= this.warm.length;
     this.cold.push(...this.warm.splice(0));
     for (const segment of this.all) this.discardTail(segment);
   }
 
   private discardTail(segment: Segment): void {
+    roomy.delete(segment);
     const from = Math.ceil(segment.usedBytes / PAGE_BYTES) * PAGE_BYTES;
     if (segment.touchedBytes <= from) return;
     discardPages(this.fd, this.offsetOf(segment.index) + from, SEGMENT_BYTES - from);

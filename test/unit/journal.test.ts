@@ -10,6 +10,20 @@ const contentsOf = (journal) => ({
   parcels: journal.takeParcels().map(({ address, label }) => [label, journal.parcel(address).toString('latin1')]),
 });
 
+// First, because the bound is one for all the journals of a thread.
+test('many journals together keep few pages that they do not use', () => {
+  const mib = Buffer.alloc(2 ** 20);
+  const all = Array.from({ length: 40 }, () => newJournal());
+  for (const { journal } of all) {
+    for (const address of [journal.putParcel(1, mib), journal.putParcel(2, mib)]) journal.eraseParcel(address);
+    journal.putParcel(3, Buffer.alloc(1));
+  }
+  const mibsInUse = () => Math.floor(all.reduce((sum, { fd }) => sum + fstatSync(fd).blocks * 512, 0) / mib.length);
+  expect(mibsInUse()).toBe(16);
+  for (const { journal } of all) journal.trim();
+  expect(mibsInUse()).toBe(0);
+});
+
 test('a later process finds just what was saved and not erased, parcels in their order', () => {
   const step = fc.tuple(
     fc.constantFrom('set', 'set', 'delete', 'put', 'erase', 'trim', 'crash'),
