@@ -7,7 +7,7 @@
  * release than the plugin, so this never changes within a version of their protocol.
  */
 import { fstatSync } from 'node:fs';
-import { discardPages, mapPiece } from '../linux/shared-memory.js';
+import { discardPages, Piece } from '../linux/shared-memory.js';
 import { IN_HEADER_BYTES, MAX_DATA_BYTES, uniqueIn } from './protocol.js';
 
 const SLOT_BYTES = MAX_DATA_BYTES + 64 * 1024;
@@ -15,7 +15,7 @@ const SLOT_BYTES = MAX_DATA_BYTES + 64 * 1024;
 const MARK_AT = 38;
 
 export class Tray {
-  private readonly slots: Buffer[] = [];
+  private readonly slots: Piece[] = [];
   private readonly free: number[] = [];
   private readonly touched = new Set<number>();
 
@@ -33,16 +33,19 @@ export class Tray {
   receive(read: (room: Buffer) => number): { count: number; slot: number } {
     while (this.free.length === 0) this.grow();
     const slot = this.free.at(-1) ?? 0;
-    const count = read(this.room(slot));
+    const room = this.room(slot, SLOT_BYTES);
+    // The kernel fails a request if it must fault a page in for a reader that has just been killed.
+    room.writeUInt32LE(0);
+    const count = read(room);
     if (count > 0) this.touched.add(this.free.pop() ?? 0);
     // A request that could not be copied whole has been failed by the kernel.
-    else this.room(slot).writeUInt32LE(0);
+    else room.writeUInt32LE(0);
     return { count, slot };
   }
 
   message(slot: number): Buffer {
-    const room = this.room(slot);
-    return room.subarray(0, room.readUInt32LE());
+    const length = this.room(slot).readUInt32LE();
+    return this.room(slot, length).subarray(0, length);
   }
 
   clear(slot: number): void {
@@ -65,15 +68,15 @@ export class Tray {
     for (const slot of this.free) if (this.touched.delete(slot)) discardPages(this.fd, slot * SLOT_BYTES, SLOT_BYTES);
   }
 
-  private room(slot: number): Buffer {
-    const room = this.slots[slot];
-    if (!room) throw new RangeError(`there is no slot ${slot}`);
-    return room;
+  private room(slot: number, bytes: number = IN_HEADER_BYTES): Buffer {
+    const piece = this.slots[slot];
+    if (!piece) throw new RangeError(`there is no slot ${slot}`);
+    return piece.upTo(bytes);
   }
 
   private grow(): void {
-    const room = mapPiece(this.fd, this.slots.length * SLOT_BYTES, SLOT_BYTES);
-    if (room.readUInt32LE() === 0) this.free.push(this.slots.length);
-    this.slots.push(room);
+    const slot = this.slots.length;
+    this.slots.push(new Piece(this.fd, slot * SLOT_BYTES, SLOT_BYTES));
+    if (this.room(slot).readUInt32LE() === 0) this.free.push(slot);
   }
 }

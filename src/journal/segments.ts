@@ -5,7 +5,7 @@
 import { fstatSync, readSync, writeSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { MooringError } from '../base/error.js';
-import { discardPages, mapPiece } from '../linux/shared-memory.js';
+import { discardPages, Piece } from '../linux/shared-memory.js';
 
 const MAGIC = 'mooring journal\n';
 const FORMAT = 1;
@@ -46,15 +46,15 @@ export class Segment {
   usedBytes = FIRST_RECORD;
   /** How far it may have pages in memory. */
   touchedBytes = 0;
-  private readonly words: Int32Array;
-  private readonly numbers: Float64Array;
+  private bytes: Buffer = Buffer.alloc(0);
+  private words: Int32Array = new Int32Array();
+  private numbers: Float64Array = new Float64Array();
 
   constructor(
     readonly index: number,
-    private readonly bytes: Buffer,
+    private readonly piece: Piece,
   ) {
-    this.words = new Int32Array(bytes.buffer);
-    this.numbers = new Float64Array(bytes.buffer);
+    this.reach(FIRST_RECORD);
   }
 
   static sizeOf(text: string, data?: Buffer): number {
@@ -66,6 +66,7 @@ export class Segment {
     this.usedBytes = unsealed(this.numbers[0] ?? 0, `the length of segment ${this.index}`);
     this.touchedBytes = SEGMENT_BYTES;
     if (this.usedBytes > SEGMENT_BYTES) throw damaged(`segment ${this.index} is too long`);
+    this.reach(this.usedBytes);
     for (const at of this.records()) {
       if (this.checksum(at) !== this.word(at + 8))
         throw damaged(`a record in segment ${this.index} has a wrong checksum`);
@@ -86,6 +87,7 @@ export class Segment {
 
   append(serial: number, text: string, data?: Buffer): number {
     const at = this.usedBytes;
+    this.reach(at + Segment.sizeOf(text, data));
     const textBytes = this.bytes.write(text, at + RECORD_HEADER_BYTES);
     if (data) this.bytes.set(data, at + RECORD_HEADER_BYTES + textBytes);
     const length = RECORD_HEADER_BYTES + textBytes + (data?.length ?? 0);
@@ -119,6 +121,13 @@ export class Segment {
   /** A view, which is good until the record is erased. */
   data(at: number): Buffer {
     return this.bytes.subarray(at + RECORD_HEADER_BYTES + this.word(at + 12), at + this.word(at));
+  }
+
+  private reach(end: number): void {
+    if (end <= this.bytes.length) return;
+    this.bytes = this.piece.upTo(end);
+    this.words = new Int32Array(this.bytes.buffer);
+    this.numbers = new Float64Array(this.bytes.buffer);
   }
 
   private extend(usedBytes: number): void {
@@ -195,7 +204,7 @@ export class SegmentFile {
 
   private map(): Segment {
     const index = this.all.length;
-    const segment = new Segment(index, mapPiece(this.fd, this.offsetOf(index), SEGMENT_BYTES));
+    const segment = new Segment(index, new Piece(this.fd, this.offsetOf(index), SEGMENT_BYTES));
     this.all.push(segment);
     return segment;
   }

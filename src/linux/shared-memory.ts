@@ -12,6 +12,7 @@ const MFD_CLOEXEC = 1;
 const READ_WRITE = 3;
 const MAP_SHARED = 1;
 const PUNCH_HOLE = 3;
+const LARGEST_PAGE_BYTES = 64 * 1024;
 
 /** A mapping goes only when nothing can read it any more. A socket may hold a view long after its owner is done. */
 const unmapper = new FinalizationRegistry<[number, number]>((mapping) => munmap(...mapping));
@@ -25,11 +26,33 @@ export function discardPages(fd: number, offset = 0, length: number = fstatSync(
   if (length > 0) fallocate(fd, PUNCH_HOLE, offset, length);
 }
 
-/** Grows the memory if it is too small. `offset` must be a multiple of 64 KiB, which is the largest page size. */
-export function mapPiece(fd: number, offset: number, length: number): Buffer {
-  if (fstatSync(fd).size < offset + length) ftruncateSync(fd, offset + length);
-  const address = mmap(0, length, READ_WRITE, MAP_SHARED, fd, offset);
-  const memory = koffi.view(BigInt(address), length);
-  unmapper.register(memory, [address, length]);
-  return Buffer.from(memory);
+/**
+ * A part of some shared memory, of which only the start is mapped until more is wanted. V8 counts a mapping as if it
+ * were all in use, and would collect its whole heap for every few of them.
+ */
+export class Piece {
+  private mapped: Buffer;
+
+  /** Grows the memory if it is too small. `offset` must be a multiple of the largest page size. */
+  constructor(
+    private readonly fd: number,
+    private readonly offset: number,
+    private readonly length: number,
+  ) {
+    if (fstatSync(fd).size < offset + length) ftruncateSync(fd, offset + length);
+    this.mapped = this.map(Math.min(LARGEST_PAGE_BYTES, length));
+  }
+
+  /** At least the first `bytes`, or all of it. Earlier results stay good. */
+  upTo(bytes: number): Buffer {
+    if (this.mapped.length < Math.min(bytes, this.length)) this.mapped = this.map(this.length);
+    return this.mapped;
+  }
+
+  private map(length: number): Buffer {
+    const address = mmap(0, length, READ_WRITE, MAP_SHARED, this.fd, this.offset);
+    const memory = koffi.view(BigInt(address), length);
+    unmapper.register(memory, [address, length]);
+    return Buffer.from(memory);
+  }
 }
