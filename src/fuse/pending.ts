@@ -2,6 +2,7 @@
  * The requests that we owe an answer. Once the kernel has handed one over, even SIGKILL waits for that answer, so
  * we look after those whose process is dying. Programs expect no EINTR from file I/O, so other signals change nothing.
  */
+import { BusyMap } from '../base/busy-map.js';
 import type { Clock, Timer } from '../base/clock.js';
 import { type ThreadStatus, threadStatus } from '../linux/threads.js';
 import { OPCODES } from './protocol.js';
@@ -18,7 +19,7 @@ export function isDying({ doomed, exiting }: ThreadStatus, opcode: number, stall
 }
 
 export class PendingRequests {
-  private readonly requests = new Map<bigint, Request>();
+  private readonly requests = new BusyMap<bigint, Request>();
   private timer: Timer | undefined;
 
   constructor(

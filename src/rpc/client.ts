@@ -1,3 +1,4 @@
+import { BusyMap } from '../base/busy-map.js';
 import { isDeepStrictEqual } from 'node:util';
 import type { Timer } from '../base/clock.js';
 import { errnoOf, MooringError } from '../base/error.js';
@@ -117,7 +118,7 @@ export interface RpcStatus {
 /** Many calls in flight to one program. After a reconnect, unanswered calls go out again byte for byte. */
 export class RpcClient {
   readonly counters = new OperationTable();
-  private readonly pending = new Map<number, Pending>();
+  private readonly pending = new BusyMap<number, Pending>();
   private readonly link: Link;
   private readonly lanes: Lanes;
   private readonly responder: Responder;
