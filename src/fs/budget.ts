@@ -3,6 +3,8 @@ import { abortable, type Deferred, deferred, type Waiter } from '../base/wait.js
 const MIB = 1024 * 1024;
 /** All reserves together are no more than this part of the budget. */
 const RESERVES_IN_TOTAL = 4;
+/** A volume that begins to write cannot be refused one write, and one more that waits. */
+const NEWCOMER_BYTES = 2 * MIB;
 
 /** The memory that the volumes of one thread may fill with writes that are not yet on a server's disk. */
 export class WriteBudget {
@@ -11,6 +13,8 @@ export class WriteBudget {
   waitingBytes = 0;
   /** How many volumes have a part of it. */
   holders = 0;
+  /** How many could have. */
+  volumes = 0;
 
   constructor(
     readonly totalBytes: number,
@@ -21,6 +25,12 @@ export class WriteBudget {
   /** A volume may always have this much and one write more, so that stalled ones cannot starve it. */
   get reserveBytes(): number {
     return Math.min(this.largestReserveBytes, this.totalBytes / (RESERVES_IN_TOTAL * (this.holders + 1)));
+  }
+
+  /** Up to half is kept for volumes that have no part yet, or the first would take all and the rest add to that. */
+  get hasSpare(): boolean {
+    const keptBytes = Math.min(Math.max(this.volumes - this.holders, 0) * NEWCOMER_BYTES, this.totalBytes / 2);
+    return this.usedBytes + this.waitingBytes + keptBytes < this.totalBytes;
   }
 }
 
@@ -78,8 +88,7 @@ export class Allowance {
 
   private get hasRoom(): boolean {
     const { budget, usedBytes } = this;
-    const spare = budget.usedBytes + budget.waitingBytes < budget.totalBytes;
-    return usedBytes < budget.reserveBytes || (usedBytes < budget.volumeBytes && spare);
+    return usedBytes < budget.reserveBytes || (usedBytes < budget.volumeBytes && budget.hasSpare);
   }
 
   private charge(bytes: number): void {

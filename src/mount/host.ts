@@ -162,6 +162,7 @@ export class MountHost {
     const mount = this.mount(id);
     const givenUpBytes = await mount.release();
     this.mounts.delete(id);
+    this.budget.volumes = this.mounts.size;
     const { bytesLost, used } = mount.status();
     return { givenUpBytes, bytesLost, used };
   }
@@ -202,6 +203,7 @@ export class MountHost {
       this.notify({ mount: id, kind: 'crowded' });
     };
     this.mounts.set(id, mount);
+    this.budget.volumes = this.mounts.size;
     return mount;
   }
 

@@ -197,3 +197,14 @@ test('writes that wait take room from other volumes, until they are served or gi
   await served;
   expect(budget).toMatchObject({ usedBytes: 220, waitingBytes: 0 });
 });
+
+test.each([
+  [2, 64],
+  [10, 48],
+  [50, 32],
+])('of %i volumes, the first two to write get %i of 64 MiB', (volumes, mibs) => {
+  const budget = Object.assign(new WriteBudget(64 * 2 ** 20), { volumes });
+  const allowances = [0, 1].map(() => new Allowance(budget, () => undefined));
+  for (let turn = 0; turn < 200; turn++) allowances[turn % 2].tryTake(2 ** 20);
+  expect(budget.usedBytes / 2 ** 20).toBe(mibs);
+});
