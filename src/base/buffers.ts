@@ -4,7 +4,8 @@
  */
 const HEADROOM_BYTES = 4096;
 const LEAST_BYTES = 32 * 1024;
-const MOST_KEPT = 8;
+/** Until the next trim, and after it. To drop one frees nothing before the collector comes. */
+const [MOST_KEPT, KEPT_AT_REST] = [64, 8];
 
 const shelves = [128 * 1024, 1024 * 1024].map((payload) => ({
   bytes: payload + HEADROOM_BYTES,
@@ -37,4 +38,8 @@ export function pooledCopy(bytes: Buffer): Buffer {
 export function returnBuffer({ buffer }: Buffer): void {
   const free = lent.get(buffer);
   if (free && lent.delete(buffer) && free.length < MOST_KEPT) free.push(buffer);
+}
+
+export function trimBuffers(): void {
+  for (const { free } of shelves) free.splice(KEPT_AT_REST);
 }

@@ -1,4 +1,5 @@
 /** A worker thread's side of its mounts. */
+import { trimBuffers } from '../base/buffers.js';
 import { inContext, messageOf, MooringError } from '../base/error.js';
 import { type Deferred, deferred, settlesWithin, within } from '../base/wait.js';
 import { WriteBudget } from '../fs/budget.js';
@@ -233,6 +234,7 @@ export class MountHost {
 
   private trim(): void {
     for (const mount of this.mounts.values()) mount.trim();
+    trimBuffers();
     this.env.clock.after(TRIM_EVERY_MS, this.trim.bind(this));
   }
 }
