@@ -241,6 +241,9 @@ test('500 volumes at rest cost no write, and one more costs what the first did',
     );
     return ours.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
   }
+  async function untilQuiet(forMs) {
+    for (let last; last !== (last = await requests());) await sleep(forMs);
+  }
   async function add(names) {
     await onServerDisk(`cd volumes; mkdir ${names.join(' ')}`);
     const volume = (name) => ({
@@ -260,10 +263,12 @@ test('500 volumes at rest cost no write, and one more costs what the first did',
       input: JSON.stringify({ apiVersion: 'v1', kind: 'List', items: names.map(volume) }),
     });
     await cluster.eventually(async () => (await find('nfsexport', names.at(-1)))?.status?.health, 'the exports');
-    for (let last; last !== (last = await requests());) await sleep(3000);
+    await untilQuiet(3000);
     return (await requests()) - before;
   }
   const finish = await keepWriting('two', 'crowded');
+  // The last test's server is still being cleared away, and the writer's new file may show in its node's next report.
+  await untilQuiet(12_000);
   const first = await add(['first']);
   await add(Array.from({ length: 500 }, (_, index) => `many-${index}`));
   const atRest = await requests();
