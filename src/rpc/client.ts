@@ -1,5 +1,5 @@
-import { BusyMap } from '../base/busy-map.js';
 import { isDeepStrictEqual } from 'node:util';
+import { BusyMap } from '../base/busy-map.js';
 import type { Timer } from '../base/clock.js';
 import { errnoOf, MooringError } from '../base/error.js';
 import { abortable, type Waiter } from '../base/wait.js';
